@@ -1,0 +1,145 @@
+// Package report holds the outcome of a run as data, and renders it.
+package report
+
+import "github.com/crdtcheck/crdtcheck/history"
+
+// Format is the version of the JSON form of a [Report].
+const Format = 1
+
+// Verdict is the outcome of a run. Incomplete is never a pass.
+type Verdict string
+
+// The three verdicts.
+const (
+	Pass       Verdict = "pass"
+	Fail       Verdict = "fail"
+	Incomplete Verdict = "incomplete"
+)
+
+// Report is the outcome of one run.
+type Report struct {
+	Format int `json:"format"`
+	// Command is check, compare, replay, random or audit.
+	Command string  `json:"command"`
+	Verdict Verdict `json:"verdict"`
+	// Set is the set that was checked, or the file that was audited.
+	Set string `json:"set"`
+	// Against is the second set of a comparison.
+	Against    string   `json:"against,omitempty"`
+	Spec       string   `json:"spec,omitempty"`
+	Properties []string `json:"properties,omitempty"`
+	Bounds     *Bounds  `json:"bounds,omitempty"`
+	// Engine is fast or plain.
+	Engine   string `json:"engine,omitempty"`
+	Symmetry bool   `json:"symmetry"`
+
+	// Histories counts the distinct histories covered, the empty one included.
+	// Unless the verdict is a pass, it counts those of at most CompletedOps updates.
+	Histories uint64 `json:"histories"`
+	// CompletedOps is the largest bound on updates that was searched to the
+	// end and held, or -1.
+	CompletedOps int `json:"completed_ops"`
+	// LeftOut counts the histories that only one set of a comparison accepts.
+	LeftOut uint64 `json:"left_out"`
+	// Updates counts, by kind, the distinct updates tried, each with its causal past.
+	Updates map[string]Tally `json:"updates,omitempty"`
+
+	// Summary says in a sentence or two what was covered, or why the run is incomplete.
+	Summary string `json:"summary"`
+	// Assumptions lists all that the verdict rests on.
+	Assumptions []string `json:"assumptions"`
+
+	// Counterexample is set when a failure has a schedule.
+	Counterexample *Counterexample `json:"counterexample,omitempty"`
+	// Others holds further distinct counterexamples, if they were asked for.
+	Others []*Counterexample `json:"other_counterexamples,omitempty"`
+	// Anomalies lists what an audit found wrong where there is no schedule to show.
+	Anomalies []Anomaly `json:"anomalies,omitempty"`
+
+	Sample *Sample `json:"sample,omitempty"`
+	Shard  *Shard  `json:"shard,omitempty"`
+
+	// Trace is the run of a replayed schedule, whatever its verdict.
+	Trace *Trace `json:"-"`
+}
+
+// Bounds are the limits that a verdict holds within.
+type Bounds struct {
+	Replicas     int      `json:"replicas"`
+	Ops          int      `json:"ops"`
+	Elements     int      `json:"elements"`
+	ElementNames []string `json:"element_names"`
+	Network      string   `json:"network"`
+	Duplicates   bool     `json:"duplicates"`
+	Restarts     int      `json:"restarts"`
+	Skew         int      `json:"skew"`
+	// Merges bounds merges and deliveries together; 0 means no bound.
+	Merges int `json:"merges"`
+}
+
+// Tally counts the updates of one kind.
+type Tally struct {
+	Accepted uint64 `json:"accepted"`
+	Refused  uint64 `json:"refused"`
+}
+
+// Counterexample is a schedule that breaks a property.
+type Counterexample struct {
+	// Property is spec, convergence, merge-laws or sequential; agreement for a
+	// comparison; or one that is always checked: refusal, error, hang,
+	// isolation, expect.
+	Property string `json:"property"`
+	// Replicas, Updates and Elements count what the steps use.
+	Replicas int      `json:"replicas"`
+	Updates  int      `json:"updates"`
+	Elements int      `json:"elements"`
+	Steps    []string `json:"steps"`
+	// Explanation is the failure's summary followed by its argument.
+	Explanation []string `json:"explanation"`
+	// Text is the schedule as a file, header included.
+	Text string `json:"schedule"`
+	// Against is the second set's run of the same history, in a comparison.
+	Against *Counterexample `json:"against,omitempty"`
+
+	Schedule history.Schedule `json:"-"`
+	// Trace is nil in a report that was read back from JSON.
+	Trace *Trace `json:"-"`
+}
+
+// Anomaly is one finding of an audit.
+type Anomaly struct {
+	// Kind is, for example, lost, unexpected, revived or disagreement.
+	Kind    string `json:"kind"`
+	Element string `json:"element,omitempty"`
+	// Lines are the lines of the audited file that show it.
+	Lines []int  `json:"lines,omitempty"`
+	Text  string `json:"text"`
+}
+
+// Sample describes a random search.
+type Sample struct {
+	Seed uint64 `json:"seed"`
+	Runs int    `json:"runs"`
+}
+
+// Shard is what one part of a split search adds to the whole.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+	// Build identifies the code of the checker and of the set.
+	Build string `json:"build"`
+	// Levels holds the shard's share of each completed size, from 0 updates up.
+	Levels []Level `json:"levels"`
+	// ShortcutUpTo is the largest size at which the shard took each smaller
+	// history to have one state per view.
+	ShortcutUpTo int `json:"shortcut_up_to"`
+	// Work counts the steps that the shard checked.
+	Work uint64 `json:"work"`
+}
+
+// Level counts the histories of one size.
+type Level struct {
+	Histories uint64           `json:"histories"`
+	LeftOut   uint64           `json:"left_out,omitempty"`
+	Updates   map[string]Tally `json:"updates,omitempty"`
+}

@@ -1,0 +1,53 @@
+// Package history describes what replicas did: updates with their
+// happens-before order, and schedules, the steps that bring a history about.
+package history
+
+import (
+	"strconv"
+	"strings"
+)
+
+// ID names an update by its replica, counted from 0, and its number at that
+// replica, counted from 1.
+type ID struct {
+	Replica int
+	Seq     int
+}
+
+// String gives the update's tag: "r1.1" is the first replica's first update.
+func (id ID) String() string {
+	return ReplicaName(id.Replica) + "." + strconv.Itoa(id.Seq)
+}
+
+// ReplicaName gives "r1" for replica 0, and so on.
+func ReplicaName(replica int) string {
+	return "r" + strconv.Itoa(replica+1)
+}
+
+// Update is one accepted change to a set.
+type Update struct {
+	ID
+	// Kind begins with "add" or "remove". A specification declares its kinds.
+	Kind    string
+	Element string
+	// Time is a logical time from 1. Concurrent updates may share one.
+	Time int
+	// Clock counts each replica's updates in the causal past, this one
+	// included. Missing entries are zero.
+	Clock []int
+}
+
+// Before reports whether u happened before v.
+func (u Update) Before(v Update) bool {
+	return u.ID != v.ID && u.Replica < len(v.Clock) && u.Seq <= v.Clock[u.Replica]
+}
+
+// Concurrent reports whether u and v differ and neither happened before the other.
+func (u Update) Concurrent(v Update) bool {
+	return u.ID != v.ID && !u.Before(v) && !v.Before(u)
+}
+
+// Adds reports whether updates of this kind add their element. All others remove it.
+func Adds(kind string) bool {
+	return strings.HasPrefix(kind, "add")
+}

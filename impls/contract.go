@@ -1,0 +1,116 @@
+// Package impls is the contract between the checker and a replicated set.
+//
+// A Go set fills in a [Type]. [Set] and [Session] are the layer below, for
+// drivers such as the subprocess adapter. The built-in sets, in the folders
+// under this one, use nothing that other sets cannot.
+package impls
+
+import (
+	"errors"
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// Style is how replicas learn of each other's updates.
+type Style string
+
+// The three styles.
+const (
+	State Style = "state" // replicas merge whole states
+	Op    Style = "op"    // each update gives a message to deliver
+	Delta Style = "delta" // both
+)
+
+// Update is a change that a replica is asked to make.
+type Update struct {
+	// ID is unique in a history. Its Replica is the one that makes the update.
+	ID      history.ID
+	Kind    string
+	Element string
+	// Time is a logical time from 1. Concurrent updates may share one.
+	Time int
+}
+
+// ErrRefused declines an update, which must then change nothing. The
+// specification says when that is allowed.
+var ErrRefused = errors.New("update refused")
+
+// Set is an implementation that can be checked.
+type Set interface {
+	// Open starts a session. The checker opens one for each worker. A remote
+	// session gives up on a call that takes longer than callTimeout.
+	Open(callTimeout time.Duration) (Session, error)
+}
+
+// Session holds replicas behind integer handles, for one goroutine.
+type Session interface {
+	Info() Info
+	// Run makes the calls in order and fills in their results. It returns an
+	// error only if the session is broken; a failure of the set goes in Call.Err.
+	Run(calls []Call) error
+	// Close frees all that the session holds. It may be called more than once,
+	// and from another goroutine to interrupt a remote Run.
+	Close() error
+}
+
+// Info is what a set says about itself.
+type Info struct {
+	// Name is how reports and schedules refer to the set.
+	Name  string
+	About string
+	Style Style
+	// Spec names the specification that the set claims to meet.
+	Spec string
+	// Kinds lists the updates that the set knows. If empty, it is taken to
+	// know those of the specification that it is checked against.
+	Kinds []string
+	// Symmetric and Portable are the promises described at [Type].
+	Symmetric, Portable bool
+	// The optional calls that the session supports.
+	CanClone, CanDump, CanRestart, CanJoin bool
+	// Remote sessions get many calls at once and enforce the call timeout themselves.
+	Remote bool
+	// Build identifies code that lives outside the checker's own executable,
+	// so that checkpoints and shards of different builds are not mixed.
+	Build string
+}
+
+// Verb selects what a [Call] does.
+type Verb uint8
+
+// Each verb, with the fields of [Call] that it reads and, after the arrow, writes.
+const (
+	DoNew     Verb = iota // Handle, Replica, Replicas
+	DoUpdate              // Handle, Update, Live → Refused, Message, Dump (of the message, unless Live)
+	DoMerge               // Handle, From
+	DoDeliver             // Handle, Message, Live
+	DoJoin                // Message, Next, Live → Message, Dump (of the message, unless Live)
+	DoRead                // Handle → Elements
+	DoDrop                // Handle
+	DoDump                // Handle → Dump
+	DoClone               // Handle, From
+	DoRestart             // Handle
+	DoShow                // Handle → Dump, as text for people; empty if there is none
+)
+
+// Call is one request to a session, and its result.
+type Call struct {
+	Do Verb
+	// Live passes messages on as they are, so that memory they share with a
+	// replica shows. Otherwise a message is a value that nothing changes, and
+	// that any session of the same set may deliver.
+	Live bool
+
+	Handle, From      int
+	Replica, Replicas int
+	Update            Update
+	Message, Next     any
+
+	Refused  bool
+	Elements []string
+	// Dump is written over whatever the field held, reusing its capacity.
+	Dump []byte
+	// Err is a failure of the set's own code.
+	Err error
+}

@@ -1,0 +1,52 @@
+package impls
+
+// Type describes a Go set whose replicas have type S, usually a pointer.
+// New, Update, Read, and Merge or Deliver are required: Merge alone makes a
+// state-based set, Deliver alone an op-based one, and both a delta set.
+//
+// The functions are called from several goroutines, never on one replica at
+// once. An error or a panic is reported as a violation, with its schedule.
+type Type[S any] struct {
+	Name  string
+	About string
+	// Spec names the specification that the set claims, such as "add-wins".
+	Spec string
+	// Kinds lists the updates that the set knows; by default, those of the
+	// specification.
+	Kinds []string
+
+	// New returns an empty replica. replica counts from 0 up to replicas-1.
+	New func(replica, replicas int) S
+	// Update applies u at its source. Op-based and delta sets return the
+	// message for the other replicas. It may return [ErrRefused].
+	Update func(s S, u Update) (message any, err error)
+	// Merge merges from into s.
+	Merge func(s, from S) error
+	// Deliver applies another replica's message.
+	Deliver func(s S, message any) error
+	// Read lists the elements, in any order.
+	Read func(s S) []string
+
+	// Join, if set, combines two deltas of one replica, the earlier first.
+	Join func(earlier, later any) (any, error)
+	// Restart, if set, saves s with the set's own encoding and loads it again.
+	Restart func(s S) (S, error)
+
+	// Clone returns an independent copy. The default copies by reflection,
+	// private fields included.
+	Clone func(s S) S
+	// Dump appends the whole state to buf. At one replica, equal dumps must
+	// mean equal behaviour. The default walks the value by reflection.
+	Dump func(buf []byte, s S) []byte
+	// Show describes the state for people. The default prints its fields.
+	Show func(s S) string
+
+	// Symmetric promises that renaming replicas or elements only renames the
+	// outcome. It is false of a set that breaks ties by id. The checker then
+	// visits one history of each family, and a false promise can hide a fault.
+	Symmetric bool
+	// Portable promises that a state does not depend on which replica holds
+	// it: New ignores replica, and Update takes it from u.ID. One state then
+	// stands for all replicas, which saves most calls.
+	Portable bool
+}

@@ -1,0 +1,37 @@
+package spec
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// claim formats a sentence. An update or a list of updates among args is
+// written out by name and tied to the claim.
+func claim(format string, args ...any) Claim {
+	var c Claim
+	name := func(updates ...history.Update) string {
+		names := make([]string, len(updates))
+		for i, u := range updates {
+			names[i] = u.Kind + " " + u.ID.String()
+			c.Updates = append(c.Updates, u.ID)
+		}
+		return strings.Join(names, ", ")
+	}
+	words := make([]any, len(args))
+	for i, arg := range args {
+		switch arg := arg.(type) {
+		case history.Update:
+			words[i] = name(arg)
+		case []history.Update:
+			words[i] = name(arg...)
+		default:
+			words[i] = arg
+		}
+	}
+	c.Text = fmt.Sprintf(format, words...)
+	return c
+}
+
+var noAdd = []Claim{{Text: "No add of it has been seen."}}
