@@ -1,0 +1,126 @@
+package history
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Quote writes a name as a schedule does: bare if that is safe, otherwise in
+// double quotes with Go's escapes. The result holds no control character.
+func Quote(name string) string {
+	if !survivesAsTyped(name) {
+		return strconv.QuoteToASCII(name)
+	}
+	needsQuotes := func(r rune) bool {
+		return !unicode.In(r, unicode.L, unicode.N, unicode.M) && !strings.ContainsRune("_-./:@", r)
+	}
+	if name == "" || strings.ContainsFunc(name, needsQuotes) {
+		return strconv.Quote(name)
+	}
+	return name
+}
+
+// survivesAsTyped is false for text that the parser would compose, or take for
+// damage, unless it is written with escapes.
+func survivesAsTyped(s string) bool {
+	return norm.NFC.IsNormalString(s) && !strings.Contains(s, replacementCharacter)
+}
+
+// FormatSet writes elements, in the order given, as {a, "b c"}.
+func FormatSet(elements []string) string {
+	return "{" + quoteAll(elements, ", ") + "}"
+}
+
+func quoteAll(names []string, separator string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = Quote(name)
+	}
+	return strings.Join(quoted, separator)
+}
+
+// String gives the step as a line of a schedule.
+func (s Step) String() string {
+	replica := ReplicaName(s.Replica)
+	switch s.Verb {
+	case Apply:
+		line := replica + " " + Quote(s.Kind) + " " + Quote(s.Element)
+		if s.Time != 0 {
+			line += " at " + strconv.Itoa(s.Time)
+		}
+		return line
+	case Send:
+		return replica + " send " + Quote(s.Snapshot)
+	case Merge:
+		if s.Snapshot != "" {
+			return replica + " merge " + Quote(s.Snapshot)
+		}
+		return replica + " merge " + ReplicaName(s.From)
+	case Deliver:
+		tags := make([]string, len(s.Messages))
+		for i, id := range s.Messages {
+			tags[i] = id.String()
+		}
+		return replica + " deliver " + strings.Join(tags, "+")
+	case Restart:
+		return replica + " restart"
+	case Expect:
+		return replica + " expect " + FormatSet(s.Elements)
+	}
+	return replica + " verb(" + strconv.Itoa(int(s.Verb)) + ")"
+}
+
+// String gives the schedule as a file, which [ParseSchedule] reads back.
+func (s Schedule) String() string {
+	var file strings.Builder
+	for _, line := range s.lines() {
+		file.WriteString(line + "\n")
+	}
+	return file.String()
+}
+
+// Inline gives the schedule on one line, with "; " between its lines.
+func (s Schedule) Inline() string {
+	return strings.Join(s.lines(), "; ")
+}
+
+func (s Schedule) lines() []string {
+	var lines []string
+	if s.Set != "" {
+		lines = append(lines, "set "+quotePhrase(s.Set))
+	}
+	if s.Spec != "" {
+		lines = append(lines, "spec "+quotePhrase(s.Spec))
+	}
+	if s.Network != "" {
+		lines = append(lines, "network "+Quote(s.Network))
+	}
+	if len(s.Properties) > 0 {
+		lines = append(lines, "property "+quoteAll(s.Properties, ","))
+	}
+	if s.Replicas != 0 {
+		lines = append(lines, "replicas "+strconv.Itoa(s.Replicas))
+	}
+	if s.Duplicates {
+		lines = append(lines, "duplicates")
+	}
+	for _, step := range s.Steps {
+		lines = append(lines, step.String())
+	}
+	return lines
+}
+
+// quotePhrase leaves a header's value bare if it reads back the same.
+func quotePhrase(value string) string {
+	if !survivesAsTyped(value) {
+		return strconv.QuoteToASCII(value)
+	}
+	line := scanner{rest: value}
+	if read, err := line.phrase(); err == nil && read == value && printable(value) {
+		return value
+	}
+	return strconv.Quote(value)
+}
