@@ -1,0 +1,167 @@
+package adapter
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+const debugHint = "; debug output belongs on standard error"
+
+// resultField names the field that the answer to a call must have, or is "".
+func resultField(verb impls.Verb, style impls.Style) string {
+	switch verb {
+	case impls.DoRead:
+		return "elements"
+	case impls.DoDump, impls.DoShow:
+		return "state"
+	case impls.DoJoin:
+		return "message"
+	case impls.DoUpdate:
+		if style != impls.State {
+			return "message"
+		}
+	}
+	return ""
+}
+
+// parseAnswer fills in the results of c. An error means that the line is no
+// answer to c. The two commonest shapes skip the decoding of an object.
+func parseAnswer(line []byte, c *impls.Call, style impls.Style) error {
+	clearResults(c)
+	field := resultField(c.Do, style)
+	if field == "" {
+		if string(line) == "{}" {
+			return nil
+		}
+	} else if value, ok := soleValue(line, field); ok {
+		return storeResult(value, c)
+	}
+	return parseAnyAnswer(line, c, field)
+}
+
+func clearResults(c *impls.Call) {
+	c.Refused, c.Elements, c.Dump, c.Err = false, nil, c.Dump[:0], nil
+	if c.Do == impls.DoUpdate {
+		c.Message = nil
+	}
+}
+
+// soleValue returns VALUE if line is {"field":VALUE}.
+func soleValue(line []byte, field string) ([]byte, bool) {
+	start := len(field) + len(`{"":`)
+	if len(line) <= start || string(line[:2]) != `{"` || string(line[2:start-2]) != field ||
+		string(line[start-2:start]) != `":` || line[len(line)-1] != '}' {
+		return nil, false
+	}
+	value := line[start : len(line)-1]
+	return bytes.TrimSpace(value), json.Valid(value)
+}
+
+// parseAnyAnswer rejects every field that the request does not call for.
+// Answers carry no id, so a stray line taken for one would shift all the rest.
+func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
+	fields, err := parseObject(line)
+	if err != nil {
+		return err
+	}
+	verb := verbs[c.Do]
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate
+		// Typed languages write null for the fields that an answer leaves unused.
+		unused := !present(fields[name]) && slices.Contains([]string{"refused", "message", "elements", "state"}, name)
+		if !expected && !unused {
+			return fmt.Errorf(`answered %s with the unexpected field "%s"%s`, verb, excerpt([]byte(name)), debugHint)
+		}
+	}
+	if raw := fields["error"]; present(raw) {
+		var text string
+		if json.Unmarshal(raw, &text) != nil {
+			return fmt.Errorf(`answered %s with an "error" that is not a string`, verb)
+		}
+		if text == "" {
+			text = "an error with no text"
+		}
+		c.Err = errors.New(text)
+		return nil
+	}
+	if raw := fields["refused"]; raw != nil && json.Unmarshal(raw, &c.Refused) != nil {
+		return errors.New(`answered update with a "refused" that is not true or false`)
+	}
+	switch {
+	case field == "" || c.Refused:
+		return nil
+	case fields[field] != nil:
+		return storeResult(fields[field], c)
+	case c.Do == impls.DoUpdate:
+		return errors.New(`answered update with neither "message" nor "refused", which op and delta sets must send`)
+	}
+	return fmt.Errorf("answered %s without %q, or wrote an extra line earlier", verb, field)
+}
+
+func parseObject(line []byte) (map[string]json.RawMessage, error) {
+	var fields map[string]json.RawMessage
+	err := json.Unmarshal(line, &fields)
+	switch {
+	case err == nil && fields != nil:
+		return fields, nil
+	case len(bytes.TrimSpace(line)) == 0:
+		return nil, errors.New("wrote an empty line" + debugHint)
+	case json.Valid(line):
+		return nil, errors.New("wrote JSON that is not an object" + debugHint)
+	case line[0] == '{':
+		return nil, errors.New("wrote a line that is not JSON; each answer is one whole object on one line" + debugHint)
+	}
+	return nil, errors.New("wrote a line that is not JSON" + debugHint)
+}
+
+func present(value json.RawMessage) bool {
+	return value != nil && string(value) != "null"
+}
+
+// storeResult copies value, valid JSON that the next read overwrites, into c.
+func storeResult(value []byte, c *impls.Call) (err error) {
+	switch c.Do {
+	case impls.DoRead:
+		c.Elements, err = parseElements(value)
+	case impls.DoDump:
+		c.Dump = append(c.Dump, value...)
+	case impls.DoShow:
+		c.Dump = append(c.Dump, asText(value)...)
+	default:
+		var message bytes.Buffer
+		err = json.Compact(&message, value)
+		c.Message = json.RawMessage(message.Bytes())
+		c.Dump = append(c.Dump, message.Bytes()...)
+	}
+	return err
+}
+
+func parseElements(value []byte) ([]string, error) {
+	var items []json.RawMessage
+	if value[0] != '[' || json.Unmarshal(value, &items) != nil {
+		return nil, errors.New(`answered read with "elements" that is not an array`)
+	}
+	elements := make([]string, len(items))
+	for i, item := range items {
+		if first := item[0]; first != '"' && first != '-' && (first < '0' || first > '9') {
+			return nil, fmt.Errorf("answered read with the element %s, which is not a string", excerpt(item))
+		}
+		elements[i] = asText(item)
+	}
+	return elements, nil
+}
+
+// asText gives the content of a JSON string, and any other value as written.
+func asText(value []byte) string {
+	var text string
+	if value[0] == '"' && json.Unmarshal(value, &text) == nil {
+		return text
+	}
+	return string(value)
+}

@@ -1,0 +1,71 @@
+package adapter
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// verbs holds the "do" of each request.
+var verbs = [...]string{
+	impls.DoNew: "new", impls.DoUpdate: "update", impls.DoMerge: "merge", impls.DoDeliver: "deliver",
+	impls.DoJoin: "join", impls.DoRead: "read", impls.DoDrop: "drop", impls.DoDump: "dump",
+	impls.DoClone: "clone", impls.DoRestart: "restart", impls.DoShow: "dump",
+}
+
+// appendRequest writes the call's line by hand: a search sends millions.
+func appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
+	if int(c.Do) >= len(verbs) {
+		return nil, fmt.Errorf("the protocol has no verb %d", c.Do)
+	}
+	buf = append(append(append(buf, `{"do":"`...), verbs[c.Do]...), '"')
+	if c.Do != impls.DoJoin {
+		buf = appendInt(buf, `,"handle":`, c.Handle)
+	}
+	switch c.Do {
+	case impls.DoNew:
+		buf = appendInt(appendInt(buf, `,"replica":`, c.Replica), `,"replicas":`, c.Replicas)
+	case impls.DoUpdate:
+		u := &c.Update
+		if !utf8.ValidString(u.Element) {
+			return nil, fmt.Errorf("the element %q is not UTF-8, so JSON cannot carry it", u.Element)
+		}
+		buf = appendString(appendString(buf, `,"op":`, u.Kind), `,"element":`, u.Element)
+		buf = appendInt(appendInt(buf, `,"tag":"r`, u.ID.Replica+1), ".", u.ID.Seq)
+		buf = appendInt(buf, `","time":`, u.Time)
+	case impls.DoMerge, impls.DoClone:
+		buf = appendInt(buf, `,"from":`, c.From)
+	case impls.DoDeliver:
+		message, ok := c.Message.(json.RawMessage)
+		if !ok {
+			return nil, fmt.Errorf("a message of type %T did not come from an adapter", c.Message)
+		}
+		buf = append(append(buf, `,"message":`...), message...)
+	case impls.DoJoin:
+		earlier, ok := c.Message.(json.RawMessage)
+		later, okToo := c.Next.(json.RawMessage)
+		if !ok || !okToo {
+			return nil, fmt.Errorf("messages of types %T and %T did not both come from an adapter", c.Message, c.Next)
+		}
+		buf = append(append(buf, `,"messages":[`...), earlier...)
+		buf = append(append(append(buf, ','), later...), ']')
+	}
+	return append(buf, "}\n"...), nil
+}
+
+func appendInt(buf []byte, before string, n int) []byte {
+	return strconv.AppendInt(append(buf, before...), int64(n), 10)
+}
+
+func appendString(buf []byte, before, s string) []byte {
+	buf = append(buf, before...)
+	if strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
+		quoted, _ := json.Marshal(s) // a string always encodes
+		return append(buf, quoted...)
+	}
+	return append(append(append(buf, '"'), s...), '"')
+}

@@ -1,0 +1,227 @@
+package adapter
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+const (
+	// maxLine is the longest answer, in bytes.
+	maxLine = 16 << 20
+	// smallWrite fits an empty pipe on every system, so it cannot deadlock.
+	smallWrite = 4096
+	// exitGrace is how long an adapter has to exit once its input ends.
+	exitGrace = 250 * time.Millisecond
+)
+
+var (
+	errSurplus  = errors.New("wrote more lines than it was sent requests" + debugHint)
+	errLongLine = fmt.Errorf("wrote an oversized line: the limit is %d MiB", maxLine>>20)
+)
+
+// session is one adapter process.
+type session struct {
+	command     *command
+	process     *process
+	callTimeout time.Duration
+	info        impls.Info
+
+	closeOnce sync.Once
+	closed    atomic.Bool
+
+	busy     sync.Mutex // held by Run, and guards all below
+	watchdog *watchdog
+	answers  *bufio.Reader
+	requests []byte
+	longLine []byte
+	broken   error
+}
+
+func newSession(c *command, p *process, callTimeout time.Duration) *session {
+	return &session{command: c, process: p, callTimeout: callTimeout, answers: bufio.NewReaderSize(p.stdout, 64<<10)}
+}
+
+// greet fills in s.info, and returns the answer to hello.
+func (s *session) greet() (answer []byte, err error) {
+	s.requests = []byte(helloRequest)
+	s.watchdog = watch(s.process, helloTimeout(s.callTimeout))
+	err = s.exchange(1, func(line []byte) (err error) {
+		answer = bytes.Clone(line)
+		s.info, err = parseHello(line)
+		return err
+	})
+	s.watchdog.dismiss()
+	if err == nil {
+		s.watchdog = watch(s.process, s.callTimeout)
+	}
+	return answer, err
+}
+
+func (s *session) Info() impls.Info { return s.info }
+
+func (s *session) Run(calls []impls.Call) error {
+	s.busy.Lock()
+	defer s.busy.Unlock()
+	if s.closed.Load() {
+		return s.command.errorf("was closed")
+	}
+	if s.broken != nil {
+		return s.broken
+	}
+	local := func(c *impls.Call) bool { return c.Do == impls.DoShow && !s.info.CanDump }
+	s.requests = s.requests[:0]
+	count := 0
+	for i := range calls {
+		if local(&calls[i]) {
+			clearResults(&calls[i])
+			continue
+		}
+		var err error
+		if s.requests, err = appendRequest(s.requests, &calls[i]); err != nil {
+			return s.command.errorf("cannot be sent a request: %w", err)
+		}
+		count++
+	}
+	if count == 0 {
+		return nil
+	}
+	next := 0
+	s.broken = s.exchange(count, func(line []byte) error {
+		for local(&calls[next]) {
+			next++
+		}
+		next++
+		return parseAnswer(line, &calls[next-1], s.info.Style)
+	})
+	return s.broken
+}
+
+// exchange sends the count lines of s.requests and passes each answer to
+// accept. If it fails, the process is gone.
+func (s *session) exchange(count int, accept func(line []byte) error) error {
+	s.watchdog.begin()
+	defer s.watchdog.end()
+	// A write fails only if the adapter has gone, which the reading explains better.
+	var writing sync.WaitGroup
+	defer writing.Wait()
+	if len(s.requests) <= smallWrite {
+		_, _ = s.process.stdin.Write(s.requests)
+	} else {
+		writing.Go(func() { _, _ = s.process.stdin.Write(s.requests) })
+	}
+	for i := range count {
+		line, err := s.readLine()
+		if err == nil {
+			err = accept(line)
+		} else if !errors.Is(err, errLongLine) {
+			err = s.explainSilence(len(line) > 0)
+		}
+		if err != nil {
+			return s.fail(err, i, line)
+		}
+		s.watchdog.answered()
+	}
+	if surplus, _ := s.answers.Peek(s.answers.Buffered()); len(surplus) > 0 {
+		return s.fail(errSurplus, count-1, surplus)
+	}
+	if writing.Wait(); s.watchdog.fired.Load() {
+		return s.fail(s.explainSilence(false), count-1, nil)
+	}
+	return nil
+}
+
+// readLine returns the next line, which is good until the next call. With an
+// error, it returns what there was of the line.
+func (s *session) readLine() ([]byte, error) {
+	line, err := s.answers.ReadSlice('\n')
+	if errors.Is(err, bufio.ErrBufferFull) {
+		s.longLine = append(s.longLine[:0], line...)
+		for errors.Is(err, bufio.ErrBufferFull) && len(s.longLine) <= maxLine+len("\r") {
+			line, err = s.answers.ReadSlice('\n')
+			s.longLine = append(s.longLine, line...)
+		}
+		line = s.longLine
+	}
+	for len(line) > 0 && (line[len(line)-1] == '\n' || line[len(line)-1] == '\r') {
+		line = line[:len(line)-1]
+	}
+	if len(line) > maxLine || errors.Is(err, bufio.ErrBufferFull) {
+		return line[:min(len(line), excerptBytes)], errLongLine
+	}
+	return line, err
+}
+
+// explainSilence says why the answers ended.
+func (s *session) explainSilence(midLine bool) error {
+	switch {
+	case s.closed.Load():
+		return errors.New("was closed")
+	case s.watchdog.fired.Load() && midLine:
+		return fmt.Errorf("stalled: it did not end its answer with a line break within %v", s.watchdog.limit)
+	case s.watchdog.fired.Load():
+		return fmt.Errorf("stalled: no answer within %v; it must read each request and flush each answer, "+
+			"and if it is only slow, raise --call-timeout", s.watchdog.limit)
+	case s.process.exitsWithin(2 * s.process.cmd.WaitDelay):
+		return fmt.Errorf("exited before it answered (%v)", s.process.cmd.ProcessState)
+	}
+	return errors.New("closed its standard output before it answered")
+}
+
+// fail stops the process and describes the failure of request number index in
+// the batch, for which the adapter wrote output.
+func (s *session) fail(cause error, index int, output []byte) error {
+	s.process.stop()
+	var details strings.Builder
+	for request := range bytes.Lines(s.requests) {
+		if index == 0 {
+			details.WriteString("\n  request: " + excerpt(request))
+			break
+		}
+		index--
+	}
+	if len(output) > 0 {
+		details.WriteString("\n  it wrote: " + excerpt(output))
+	}
+	if lines := s.process.stderr.lines(); len(lines) > 0 {
+		details.WriteString("\n  its standard error ends with:\n    " + strings.Join(lines, "\n    "))
+	}
+	return s.command.errorf("%w%s", cause, details.String())
+}
+
+func (s *session) Close() (err error) {
+	s.closeOnce.Do(func() {
+		s.closed.Store(true)
+		if s.busy.TryLock() {
+			defer s.busy.Unlock()
+			if s.broken == nil {
+				err = s.finish()
+			}
+		}
+		s.process.stop()
+		s.watchdog.dismiss()
+	})
+	return err
+}
+
+// finish lets an idle adapter exit by itself, and looks for answers left over:
+// a stray line in the last batch has no later request to give it away.
+func (s *session) finish() error {
+	closeAll(s.process.stdin)
+	timer := time.AfterFunc(exitGrace, s.process.stop)
+	defer timer.Stop()
+	rest, _ := io.ReadAll(io.LimitReader(s.answers, maxLine))
+	if bytes.HasPrefix(rest, []byte("{")) {
+		return s.fail(errSurplus, bytes.Count(s.requests, []byte("\n"))-1, rest)
+	}
+	s.process.exitsWithin(exitGrace)
+	return nil
+}
