@@ -1,0 +1,256 @@
+package impls
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/impls/internal/deep"
+)
+
+// Open starts a session in this process. The session neither times calls nor
+// recovers from their panics: its caller does.
+//
+// A nil message stands for nothing to send, and reaches neither Deliver nor Join.
+func (t Type[S]) Open(time.Duration) (Session, error) {
+	t.Name = cmp.Or(t.Name, strings.TrimLeft(reflect.TypeFor[S]().String(), "*"))
+	if err := t.validate(); err != nil {
+		return nil, fmt.Errorf("set %q: %w", t.Name, err)
+	}
+	return &session[S]{set: t}, nil
+}
+
+func (t *Type[S]) validate() error {
+	var missing []string
+	need := func(name string, given bool) {
+		if !given {
+			missing = append(missing, name)
+		}
+	}
+	need("New", t.New != nil)
+	need("Update", t.Update != nil)
+	need("Read", t.Read != nil)
+	need("Merge or Deliver", t.Merge != nil || t.Deliver != nil)
+	switch replica := reflect.TypeFor[S](); {
+	case missing != nil:
+		return fmt.Errorf("its Type lacks %s", strings.Join(missing, ", "))
+	case t.Join != nil && t.style() != Delta:
+		return errors.New("its Type has Join, which is for delta sets; those need both Merge and Deliver")
+	case !holdsReference(replica):
+		return fmt.Errorf("a replica of type %s is passed by value, so its updates would be lost; use Type[*%[1]s]", replica)
+	}
+	return nil
+}
+
+// holdsReference reports whether a function that is given a value of this
+// type can make it hold more. A slice will not do, since an append is lost.
+func holdsReference(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Map, reflect.Interface, reflect.Func, reflect.Chan, reflect.UnsafePointer:
+		return true
+	case reflect.Array:
+		return holdsReference(t.Elem())
+	case reflect.Struct:
+		for field := range t.Fields() {
+			if holdsReference(field.Type) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (t *Type[S]) style() Style {
+	switch {
+	case t.Deliver == nil:
+		return State
+	case t.Merge == nil:
+		return Op
+	}
+	return Delta
+}
+
+type session[S any] struct {
+	set      Type[S]
+	slots    []slot[S]
+	states   deep.Walker[S]
+	messages deep.Walker[any]
+}
+
+// slot holds the replica of one handle.
+type slot[S any] struct {
+	replica S
+	used    bool
+}
+
+func (s *session[S]) Info() Info {
+	t := &s.set
+	return Info{
+		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds),
+		Symmetric: t.Symmetric, Portable: t.Portable,
+		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
+	}
+}
+
+// Close leaves the replicas to the collector, since a call that hangs may still use them.
+func (s *session[S]) Close() error { return nil }
+
+func (s *session[S]) Run(calls []Call) error {
+	for i := range calls {
+		if err := s.call(&calls[i]); err != nil {
+			return fmt.Errorf("set %q: %w", s.set.Name, err)
+		}
+	}
+	return nil
+}
+
+func (s *session[S]) call(c *Call) error {
+	c.Refused, c.Err = false, nil
+	if err := s.checkHandles(c); err != nil {
+		return err
+	}
+	switch t := &s.set; {
+	case c.Do == DoNew:
+		s.put(c.Handle, t.New(c.Replica, c.Replicas))
+	case c.Do == DoUpdate:
+		return s.update(c)
+	case c.Do == DoMerge && t.Merge != nil:
+		c.Err = t.Merge(s.at(c.Handle), s.at(c.From))
+	case c.Do == DoDeliver && t.Deliver != nil:
+		return s.deliver(c)
+	case c.Do == DoJoin && t.Join != nil:
+		return s.join(c)
+	case c.Do == DoRead:
+		c.Elements = t.Read(s.at(c.Handle))
+	case c.Do == DoDrop:
+		s.slots[c.Handle] = slot[S]{}
+	case c.Do == DoDump:
+		return s.dump(c)
+	case c.Do == DoClone:
+		return s.clone(c)
+	case c.Do == DoRestart && t.Restart != nil:
+		var loaded S
+		if loaded, c.Err = t.Restart(s.at(c.Handle)); c.Err == nil {
+			s.put(c.Handle, loaded)
+		}
+	case c.Do == DoShow && t.Show != nil:
+		c.Dump = append(c.Dump[:0], t.Show(s.at(c.Handle))...)
+	case c.Do == DoShow:
+		c.Dump = append(c.Dump[:0], deep.Describe(s.at(c.Handle))...)
+	default:
+		return fmt.Errorf("its Type has no function for a call with verb %d", c.Do)
+	}
+	return nil
+}
+
+func (s *session[S]) checkHandles(c *Call) error {
+	// A drop may follow a call that panicked before it filled the handle.
+	needsReplica := c.Do != DoNew && c.Do != DoClone && c.Do != DoJoin && c.Do != DoDrop
+	switch {
+	case c.Handle < 0, needsReplica && !s.holds(c.Handle):
+		return fmt.Errorf("no replica has the handle %d", c.Handle)
+	case (c.Do == DoMerge || c.Do == DoClone) && !s.holds(c.From):
+		return fmt.Errorf("no replica has the handle %d", c.From)
+	}
+	for len(s.slots) <= c.Handle {
+		s.slots = append(s.slots, slot[S]{})
+	}
+	return nil
+}
+
+func (s *session[S]) holds(handle int) bool {
+	return handle >= 0 && handle < len(s.slots) && s.slots[handle].used
+}
+
+func (s *session[S]) at(handle int) S           { return s.slots[handle].replica }
+func (s *session[S]) put(handle int, replica S) { s.slots[handle] = slot[S]{replica, true} }
+
+func (s *session[S]) clone(c *Call) error {
+	if s.set.Clone != nil {
+		s.put(c.Handle, s.set.Clone(s.at(c.From)))
+		return nil
+	}
+	replica, err := s.states.Copy(s.at(c.From))
+	if err != nil {
+		return fmt.Errorf("cannot copy a replica: %w; give the Type its own Clone and Dump", err)
+	}
+	s.put(c.Handle, replica)
+	return nil
+}
+
+func (s *session[S]) dump(c *Call) (err error) {
+	if s.set.Dump != nil {
+		c.Dump = s.set.Dump(c.Dump[:0], s.at(c.Handle))
+	} else if c.Dump, err = s.states.Encode(c.Dump[:0], s.at(c.Handle)); err != nil {
+		return fmt.Errorf("cannot identify a replica's state: %w; give the Type its own Clone and Dump", err)
+	}
+	return nil
+}
+
+func (s *session[S]) update(c *Call) error {
+	message, err := s.set.Update(s.at(c.Handle), c.Update)
+	c.Message, c.Dump = nil, c.Dump[:0]
+	switch {
+	case errors.Is(err, ErrRefused):
+		c.Refused = true
+	case err != nil:
+		c.Err = err
+	case s.set.Deliver != nil:
+		return s.emit(c, message)
+	}
+	return nil
+}
+
+func (s *session[S]) deliver(c *Call) error {
+	message, err := s.isolate(c, c.Message)
+	if message != nil {
+		c.Err = s.set.Deliver(s.at(c.Handle), message)
+	}
+	return err
+}
+
+func (s *session[S]) join(c *Call) error {
+	earlier, err := s.isolate(c, c.Message)
+	if err != nil {
+		return err
+	}
+	later, err := s.isolate(c, c.Next)
+	if err != nil {
+		return err
+	}
+	joined := earlier
+	if earlier == nil {
+		joined = later
+	} else if later != nil {
+		joined, c.Err = s.set.Join(earlier, later)
+	}
+	if c.Err != nil {
+		joined = nil
+	}
+	return s.emit(c, joined)
+}
+
+// emit makes message the result of the call.
+func (s *session[S]) emit(c *Call, message any) (err error) {
+	if c.Message, err = s.isolate(c, message); err != nil || c.Live {
+		return err
+	}
+	c.Dump, err = s.messages.Encode(c.Dump[:0], c.Message)
+	return err
+}
+
+// isolate returns a copy of message that nothing else holds, unless the call is live.
+func (s *session[S]) isolate(c *Call, message any) (any, error) {
+	if c.Live {
+		return message, nil
+	}
+	own, err := s.messages.Copy(message)
+	if err != nil {
+		return nil, fmt.Errorf("cannot copy a message of type %T: %w; have Update return plain data, such as the message's encoding", message, err)
+	}
+	return own, nil
+}
