@@ -139,11 +139,8 @@ func compareHeads[T any](a, b []T, compare func(T, T) int) int {
 	return compare(a[0], b[0])
 }
 
-// clone copies both lists into one allocation.
-func (en *entry) clone() entry {
-	adds := len(en.adds)
-	dots := make([]dot, adds+len(en.removes))
-	copy(dots, en.adds)
-	copy(dots[adds:], en.removes)
-	return entry{adds: dots[:adds:adds], removes: dots[adds:]}
+// clone copies the entry, with each list in one half of room if it fits.
+func (en *entry) clone(room []dot) entry {
+	half := len(room) / 2
+	return entry{adds: append(room[:0:half], en.adds...), removes: append(room[half:half], en.removes...)}
 }

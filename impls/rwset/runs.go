@@ -79,7 +79,3 @@ func (rs *runs) union(other runs) {
 	}
 	*rs = append((*rs)[:0], merged...)
 }
-
-func (rs runs) clone() runs {
-	return append(make(runs, 0, len(rs)), rs...)
-}

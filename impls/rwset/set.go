@@ -105,7 +105,18 @@ func (s *Set[E]) Merge(other *Set[E]) {
 
 // Clone returns an independent copy.
 func (s *Set[E]) Clone() *Set[E] {
-	return &Set[E]{state[E]{entries: s.entries.clone(), seen: s.seen.clone(), length: s.length}}
+	// A tiny set fits in one allocation, with room to take a merge.
+	block := new(struct {
+		set   Set[E]
+		slots [1]slot[E]
+		runs  [4]run
+		dots  [6]dot
+	})
+	c := &block.set
+	c.entries = s.entries.clone(block.slots[:0], block.dots[:])
+	c.seen = append(block.runs[:0], s.seen...)
+	c.length = s.length
+	return c
 }
 
 func (s *Set[E]) add(by ReplicaID, e E, rank Rank) dot {

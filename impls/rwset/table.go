@@ -121,17 +121,19 @@ func (t *table[E]) keys(yield func(E) bool) {
 	from.all(func(e E, _ *entry) bool { return yield(e) })
 }
 
-func (t *table[E]) clone() table[E] {
+// clone copies the table. It uses the empty slice few and, for the first entry,
+// room, as far as they reach.
+func (t *table[E]) clone(few []slot[E], room []dot) table[E] {
 	if t.many != nil {
 		many := make(map[E]*entry, len(t.many))
 		for e, en := range t.many {
-			many[e] = new(en.clone())
+			many[e] = new(en.clone(nil))
 		}
 		return table[E]{many: many}
 	}
-	few := make([]slot[E], len(t.few))
+	few = append(few, t.few...)
 	for i := range few {
-		few[i] = slot[E]{t.few[i].element, t.few[i].entry.clone()}
+		few[i].entry, room = few[i].entry.clone(room), nil
 	}
 	return table[E]{few: few}
 }

@@ -1,0 +1,171 @@
+package rwset_test
+
+import (
+	"go/build"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/crdtcheck/crdtcheck/impls/rwset"
+)
+
+// sizes lie on both sides of the table's move from a slice to a map.
+var sizes = []int{1, 8, 9, 100}
+
+func filled(size int) *rwset.Set[int] {
+	s := new(rwset.Set[int])
+	for e := range size {
+		s.Add(1, e)
+	}
+	return s
+}
+
+func TestLoopMayRemove(t *testing.T) {
+	for _, size := range sizes {
+		s, visits := filled(size), 0
+		for e := range s.All() {
+			s.Remove(e)
+			visits++
+		}
+		if visits != size || s.Len() != 0 {
+			t.Errorf("size %d: %d visits left %d elements", size, visits, s.Len())
+		}
+	}
+}
+
+func TestLoopSkipsWhatItRemoved(t *testing.T) {
+	for _, size := range sizes {
+		s, visits := filled(size), 0
+		for range s.All() {
+			for e := range size {
+				s.RemoveWins(1, e)
+			}
+			visits++
+		}
+		if visits != 1 {
+			t.Errorf("size %d: %d visits, want 1", size, visits)
+		}
+	}
+}
+
+func TestLoopMayAddAndStop(t *testing.T) {
+	for _, size := range sizes {
+		s := filled(size)
+		var old []int
+		for e := range s.All() {
+			if e >= 0 {
+				old = append(old, e)
+				s.Add(1, -1-e)
+			}
+			if len(old) == size {
+				break
+			}
+		}
+		slices.Sort(old)
+		if want := slices.Sorted(filled(size).All()); !slices.Equal(old, want) {
+			t.Errorf("visited %v, want %v", old, want)
+		}
+	}
+}
+
+func TestNoMemoryIsShared(t *testing.T) {
+	for _, size := range sizes {
+		source := filled(size)
+		source.RemoveWins(1, 0)
+		delta := source.AddDelta(1, 0, rwset.Plain)
+		sourceBefore, deltaBefore := source.String(), delta.String()
+
+		var merged, applied, other rwset.Set[int]
+		merged.Merge(source)
+		applied.Apply(delta)
+		for _, s := range []*rwset.Set[int]{source.Clone(), &merged, &applied} {
+			s.Add(1, 0)
+			s.RemoveWins(1, 0)
+		}
+		var joined rwset.Delta[int]
+		joined.Join(delta)
+		joined.Join(other.RemoveDelta(2, 0, rwset.Wins))
+
+		if source.String() != sourceBefore || delta.String() != deltaBefore {
+			t.Errorf("size %d: a copy changed its source:\n%v\n%v", size, source, delta)
+		}
+	}
+}
+
+func TestDeltaJoinsItself(t *testing.T) {
+	s := filled(3)
+	s.RemoveWins(1, 0)
+	delta := s.AddDelta(1, 0, rwset.Plain)
+	before := delta.String()
+	if delta.Join(delta); delta.String() != before {
+		t.Errorf("got %v, want %v", delta, before)
+	}
+}
+
+func TestStats(t *testing.T) {
+	s, other := filled(100), new(rwset.Set[int])
+	expect := func(when string, want rwset.Stats) {
+		t.Helper()
+		if got := s.Stats(); got != want {
+			t.Errorf("%s: got %+v, want %+v", when, got, want)
+		}
+	}
+	expect("filled", rwset.Stats{Entries: 100, Adds: 100, Runs: 1})
+	for e := range 100 {
+		s.Remove(e)
+	}
+	expect("a plain remove leaves nothing", rwset.Stats{Runs: 1})
+	for range 50 {
+		s.RemoveWins(1, 0)
+		s.Add(1, 0)
+	}
+	expect("repeats take no room", rwset.Stats{Entries: 1, Remembered: 1, Adds: 1, Removes: 1, Runs: 1})
+
+	s = new(rwset.Set[int])
+	s.Apply(other.AddDelta(2, 1, rwset.Plain))
+	late := other.AddDelta(2, 2, rwset.Plain)
+	s.Apply(other.AddDelta(2, 3, rwset.Plain))
+	expect("a missing delta leaves a gap", rwset.Stats{Entries: 2, Adds: 2, Runs: 2})
+	s.Apply(late)
+	expect("the gap closes", rwset.Stats{Entries: 3, Adds: 3, Runs: 1})
+}
+
+func TestString(t *testing.T) {
+	var s rwset.Set[string]
+	s.RemoveWins(2, "a\n")
+	s.AddDelta(1, "a\n", 3)
+	s.Add(1, "a\n")
+	want := `"a\n" adds [r1:2 r1:1(rank 3)] removeWins [r2:1]; seen [r1:1-2]`
+	if s.String() != want {
+		t.Errorf("got  %v\nwant %v", &s, want)
+	}
+}
+
+func TestImportsOnlyTheStandardLibrary(t *testing.T) {
+	pkg, err := build.ImportDir(".", 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range pkg.Imports {
+		if strings.Contains(path, ".") {
+			t.Errorf("the library imports %s", path)
+		}
+	}
+}
+
+// BenchmarkCloneMergeEncode is what the checker does for each merge that it tries.
+func BenchmarkCloneMergeEncode(b *testing.B) {
+	var x, y rwset.Set[string]
+	x.RemoveWins(1, "a")
+	y.Merge(&x)
+	x.Add(1, "a")
+	y.Add(2, "a")
+	y.Add(3, "a")
+	var buf []byte
+	b.ReportAllocs()
+	for b.Loop() {
+		merged := x.Clone()
+		merged.Merge(&y)
+		buf, _ = merged.AppendBinary(buf[:0])
+	}
+}
