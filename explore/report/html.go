@@ -1,0 +1,197 @@
+package report
+
+import (
+	"crypto/sha256"
+	_ "embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+var (
+	//go:embed assets/page.html
+	pageHTML string
+	//go:embed assets/page.css
+	pageCSS string
+	//go:embed assets/diff.js
+	diffJS string
+	//go:embed assets/page.js
+	pageJS string
+)
+
+// page fills assets/page.html. Every string in it is printable.
+type page struct {
+	Verdict, Label, Headline, Summary string
+	Assumptions                       []string
+	Runs                              []pageRun
+	Style                             template.CSS
+	Script                            template.JS
+	ScriptHash                        string
+}
+
+// The fields with JSON names are the types at the top of assets/page.js.
+type pageRun struct {
+	Set      string        `json:"-"`
+	Spec     string        `json:"-"`
+	Legend   string        `json:"-"`
+	Schedule string        `json:"-"`
+	Diagram  template.HTML `json:"-"`
+	Width    int           `json:"-"`
+	Height   int           `json:"-"`
+
+	Initial []pageView   `json:"initial"`
+	Events  []pageEvent  `json:"events"`
+	Failure *pageFailure `json:"failure"`
+}
+
+type pageView struct {
+	Read  []string `json:"read"`
+	State string   `json:"state"`
+}
+
+type pageEvent struct {
+	pageView
+	Replica int          `json:"replica"`
+	Text    string       `json:"text"`
+	Tag     string       `json:"tag"`
+	Time    int          `json:"time"`
+	Refused bool         `json:"refused"`
+	Sources []int        `json:"sources"`
+	Seen    string       `json:"seen"`
+	Judged  bool         `json:"judged"`
+	Reasons []pageReason `json:"reasons"`
+}
+
+type pageReason struct {
+	Element string      `json:"element"`
+	Present bool        `json:"present"`
+	Because []pageClaim `json:"because"`
+}
+
+type pageClaim struct {
+	Text   string `json:"text"`
+	Events []int  `json:"events"`
+}
+
+type pageFailure struct {
+	Property string      `json:"-"`
+	Summary  string      `json:"-"`
+	Reads    []namedRead `json:"-"`
+
+	Event    int         `json:"event"`
+	Replica  int         `json:"replica"`
+	Read     []string    `json:"read"`
+	Compared bool        `json:"compared"`
+	Argument []pageClaim `json:"argument"`
+}
+
+// WriteHTML writes a page that steps through the run, or through the two runs
+// of a comparison. It is one file and needs no network.
+func (r *Report) WriteHTML(w io.Writer) error {
+	traces := r.traces()
+	if traces == nil {
+		return errNoTrace
+	}
+	// A browser hashes the script with plain newlines, whatever a checkout made of them.
+	script := strings.ReplaceAll(diffJS+pageJS, "\r\n", "\n")
+	hash := sha256.Sum256([]byte(script))
+	p := page{
+		Verdict: Printable(string(r.Verdict)), Label: r.Verdict.label(), Headline: r.headline(),
+		Summary: Printable(r.Summary), Assumptions: convert(r.Assumptions, Printable),
+		Style: template.CSS(diagramCSS + pageCSS), Script: template.JS(script),
+		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+		Runs:       convert(traces, newPageRun),
+	}
+	if c := r.Counterexample; c != nil {
+		p.Runs[0].Schedule = printableLines(c.Text)
+		if len(p.Runs) > 1 {
+			p.Runs[1].Schedule = printableLines(c.Against.Text)
+		}
+	}
+	layout, err := template.New("page").Parse(pageHTML)
+	if err != nil {
+		return err
+	}
+	return layout.Execute(w, p)
+}
+
+// convert never returns nil, which JSON would turn into null.
+func convert[From, To any](items []From, f func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = f(item)
+	}
+	return converted
+}
+
+func newPageRun(t *Trace) pageRun {
+	diagram := newSVGDiagram(t, 0)
+	updates := t.updateEvents()
+	newClaim := func(c spec.Claim) pageClaim {
+		claim := pageClaim{Text: Printable(c.Text), Events: []int{}}
+		for _, id := range c.Updates {
+			if event, made := updates[id]; made {
+				claim.Events = append(claim.Events, event)
+			}
+		}
+		return claim
+	}
+	run := pageRun{
+		Set: Printable(t.Set), Spec: Printable(t.Spec), Legend: t.legend(),
+		Diagram: template.HTML(diagram.String()), Width: diagram.width, Height: diagram.height,
+		Initial: convert(t.Initial, newPageView),
+		Events:  convert(t.Events, func(e Event) pageEvent { return newPageEvent(e, newClaim) }),
+	}
+	if f := t.Failure; f != nil {
+		run.Failure = &pageFailure{
+			Property: Printable(f.Property), Summary: Printable(f.Summary), Reads: f.reads(),
+			Event: f.Event, Replica: f.Replica, Read: convert(f.Read, history.Quote), Compared: f.Compared,
+			Argument: convert(f.Argument, newClaim),
+		}
+	}
+	return run
+}
+
+func newPageView(o Observation) pageView {
+	return pageView{Read: convert(o.Read, history.Quote), State: printableLines(o.State)}
+}
+
+func newPageEvent(e Event, newClaim func(spec.Claim) pageClaim) pageEvent {
+	event := pageEvent{
+		pageView: newPageView(e.Observation), Replica: e.Step.Replica, Text: e.Step.String(), Refused: e.Refused,
+		Sources: append([]int{}, e.Sources...), Seen: tagRanges(e.Seen), Judged: e.Judged,
+		Reasons: convert(e.Reasons, func(r spec.Reason) pageReason {
+			return pageReason{Element: history.Quote(r.Element), Present: r.Present, Because: convert(r.Because, newClaim)}
+		}),
+	}
+	if e.Update != nil {
+		event.Tag, event.Time = e.Update.ID.String(), e.Update.Time
+	}
+	return event
+}
+
+// tagRanges writes updates as "r1.1–3, r2.2", which keeps a long run's page small.
+func tagRanges(ids []history.ID) string {
+	ids = slices.SortedFunc(slices.Values(ids), func(a, b history.ID) int {
+		return slices.Compare([]int{a.Replica, a.Seq}, []int{b.Replica, b.Seq})
+	})
+	var ranges []string
+	for len(ids) > 0 {
+		first, n := ids[0], 1
+		for n < len(ids) && ids[n] == (history.ID{Replica: first.Replica, Seq: first.Seq + n}) {
+			n++
+		}
+		text := first.String()
+		if n > 1 {
+			text += fmt.Sprint("–", ids[n-1].Seq)
+		}
+		ranges, ids = append(ranges, text), ids[n:]
+	}
+	return strings.Join(ranges, ", ")
+}

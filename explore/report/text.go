@@ -1,0 +1,210 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// TextOptions shape the report for a terminal.
+type TextOptions struct {
+	// Color adds ANSI colours.
+	Color bool
+	// Width is the terminal's, in columns; 0 means 80.
+	Width int
+	// Replay is the command that repeats a failure. It goes on the last line.
+	Replay string
+}
+
+// The ANSI styles.
+const (
+	plain  = ""
+	bold   = "1"
+	dim    = "2"
+	red    = "1;31"
+	green  = "1;32"
+	yellow = "1;33"
+)
+
+var verdictStyles = map[Verdict]string{Pass: green, Fail: red, Incomplete: yellow}
+
+// terminal collects the lines of a report.
+type terminal struct {
+	strings.Builder
+	color bool
+	width int
+}
+
+// WriteText writes the report for a person to read.
+func (r *Report) WriteText(w io.Writer, o TextOptions) error {
+	const usualWidth, leastWidth = 80, 40
+	t := &terminal{color: o.Color, width: max(cmp.Or(o.Width, usualWidth), leastWidth)}
+	// The verdict stays on one line, for grep and head.
+	t.line(t.paint(verdictStyles[r.Verdict], r.Verdict.label()) + "  " + t.paint(bold, r.headline()))
+	if r.Summary != "" {
+		t.paragraph("", r.Summary, plain)
+	}
+	if r.Sample != nil {
+		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, count(r.Sample.Runs, "run")))
+	}
+	if r.Counterexample != nil {
+		t.counterexample(r, r.Counterexample)
+	} else if r.Trace != nil {
+		t.trace(r.Trace)
+	}
+	for i, other := range r.Others {
+		t.heading(fmt.Sprintf("Counterexample %d breaks %s; %s", i+2, r.propertyNames(other.Property), other.size()))
+		t.counterexample(r, other)
+	}
+	t.anomalies(r.Anomalies)
+	t.footing(r)
+	if r.Verdict == Fail && o.Replay != "" {
+		t.heading("Replay it with:")
+		t.line(Printable(o.Replay))
+	}
+	_, err := io.WriteString(w, t.String())
+	return err
+}
+
+func (t *terminal) line(text string) { t.WriteString(text + "\n") }
+
+func (t *terminal) paint(style, text string) string {
+	if !t.color || style == plain || text == "" {
+		return text
+	}
+	return "\x1b[" + style + "m" + text + "\x1b[0m"
+}
+
+// paragraph wraps text behind a prefix, and indents the further lines to match.
+func (t *terminal) paragraph(prefix, text, style string) {
+	const widestProse = 100
+	for _, line := range wrap(Printable(text), min(t.width, widestProse)-len(prefix)) {
+		t.line(t.paint(style, prefix+line))
+		prefix = strings.Repeat(" ", len(prefix))
+	}
+}
+
+func (t *terminal) heading(text string) {
+	t.line("")
+	t.paragraph("", text, bold)
+}
+
+func (t *terminal) counterexample(r *Report, c *Counterexample) {
+	if c.Against == nil {
+		t.run(c)
+		return
+	}
+	t.heading("On " + r.Set + ":")
+	t.run(c)
+	t.heading("On " + r.Against + ":")
+	t.run(c.Against)
+}
+
+func (t *terminal) run(c *Counterexample) {
+	if c.Trace != nil {
+		t.trace(c.Trace)
+		return
+	}
+	t.line("")
+	for i, step := range c.Steps {
+		t.line(t.paint(dim, stepNumber(i, len(c.Steps))) + Printable(step))
+	}
+	if len(c.Explanation) > 0 {
+		t.line("")
+		t.explanation(c.Explanation[0], c.Explanation[1:])
+	}
+}
+
+// stepNumber is the left margin of a step's line.
+func stepNumber(step, steps int) string {
+	return fmt.Sprintf("%*d  ", len(strconv.Itoa(steps))+1, step+1)
+}
+
+func (t *terminal) trace(trace *Trace) {
+	if len(trace.Events) > 0 {
+		t.line("")
+		newTextDiagram(t, trace).draw()
+	}
+	if legend := trace.legend(); legend != "" {
+		t.line("")
+		t.paragraph("", legend, plain)
+	}
+	f := trace.Failure
+	if f == nil {
+		return
+	}
+	t.line("")
+	if reads := f.reads(); reads != nil {
+		t.paragraph("  "+reads[0].Label, reads[0].Read, red)
+		t.paragraph("  "+reads[1].Label, reads[1].Read, green)
+		t.line("")
+	}
+	claims := make([]string, len(f.Argument))
+	for i, claim := range f.Argument {
+		claims[i] = claim.Text
+	}
+	t.explanation(f.Summary, claims)
+}
+
+func (t *terminal) explanation(summary string, claims []string) {
+	t.paragraph("", summary, plain)
+	for _, claim := range claims {
+		t.paragraph("  - ", claim, plain)
+	}
+}
+
+func (t *terminal) anomalies(anomalies []Anomaly) {
+	const mostAnomalies, mostLines = 20, 10
+	if len(anomalies) == 0 {
+		return
+	}
+	t.heading("Anomalies:")
+	for _, a := range anomalies[:min(len(anomalies), mostAnomalies)] {
+		var lines []string
+		for _, line := range a.Lines[:min(len(a.Lines), mostLines)] {
+			lines = append(lines, strconv.Itoa(line))
+		}
+		if len(a.Lines) > mostLines {
+			lines = append(lines, "and "+thousands(len(a.Lines)-mostLines)+" more")
+		}
+		where := ""
+		if len(lines) == 1 {
+			where = " (line " + lines[0] + ")"
+		} else if len(lines) > 1 {
+			where = " (lines " + strings.Join(lines, ", ") + ")"
+		}
+		t.paragraph("  - ", a.Kind+where+": "+a.Text, plain)
+	}
+	if more := len(anomalies) - mostAnomalies; more > 0 {
+		t.line("  and " + thousands(more) + " more, which the JSON report lists")
+	}
+}
+
+// footing gives what the verdict rests on.
+func (t *terminal) footing(r *Report) {
+	if len(r.Updates)+len(r.Assumptions) > 0 {
+		t.line("")
+	}
+	var tallies []string
+	for _, kind := range slices.Sorted(maps.Keys(r.Updates)) {
+		tally := r.Updates[kind]
+		text := kind + " " + thousands(tally.Accepted) + " accepted"
+		if tally.Refused > 0 {
+			text += ", " + thousands(tally.Refused) + " refused"
+		}
+		tallies = append(tallies, text)
+	}
+	if tallies != nil {
+		t.paragraph("Updates: ", strings.Join(tallies, "; ")+".", dim)
+	}
+	if len(r.Assumptions) > 0 {
+		t.line(t.paint(dim, "Assumptions:"))
+	}
+	for _, assumption := range r.Assumptions {
+		t.paragraph("  - ", assumption, dim)
+	}
+}

@@ -1,0 +1,97 @@
+package report
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/rivo/uniseg"
+)
+
+// Printable makes any text safe to show on one line of a terminal. Control
+// characters (newlines too), invisible ones and bytes that are not UTF-8
+// become Go's escapes; all else stays as it is.
+func Printable(text string) string {
+	var b strings.Builder
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if broken := r == utf8.RuneError && size == 1; broken || !strconv.IsPrint(r) {
+			quoted := strconv.Quote(text[:size])
+			b.WriteString(quoted[1 : len(quoted)-1])
+		} else {
+			b.WriteString(text[:size])
+		}
+		text = text[size:]
+	}
+	return b.String()
+}
+
+// printableLines is Printable for text that may keep its line breaks.
+func printableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Printable(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// columns is the width of printable text in a fixed-width font.
+func columns(text string) int { return uniseg.StringWidth(text) }
+
+func pad(text string, width int) string {
+	return text + strings.Repeat(" ", max(0, width-columns(text)))
+}
+
+// wrap breaks text at spaces. A word wider than the line stays whole, so that
+// it can still be copied and searched for.
+func wrap(text string, width int) []string {
+	var lines []string
+	line, used := "", -1
+	for word := range strings.SplitSeq(text, " ") {
+		wide := columns(word)
+		switch {
+		case used < 0:
+			line, used = word, wide
+		case used+1+wide > width && word != "":
+			lines = append(lines, line)
+			line, used = word, wide
+		default:
+			line, used = line+" "+word, used+1+wide
+		}
+	}
+	return append(lines, line)
+}
+
+// wrapHard is wrap for a picture, where nothing may stick out.
+func wrapHard(text string, width int) []string {
+	var lines []string
+	for _, line := range wrap(text, width) {
+		start, used := 0, 0
+		for characters := uniseg.NewGraphemes(line); characters.Next(); {
+			if from, _ := characters.Positions(); used+characters.Width() > width {
+				lines = append(lines, line[start:from])
+				start, used = from, 0
+			}
+			used += characters.Width()
+		}
+		lines = append(lines, line[start:])
+	}
+	return lines
+}
+
+// thousands writes 1337 as 1,337.
+func thousands[N int | uint64](n N) string {
+	digits := strconv.FormatUint(uint64(n), 10)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+// count writes "1 update" or "2 updates".
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return thousands(n) + " " + noun
+}
