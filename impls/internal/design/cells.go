@@ -88,7 +88,9 @@ func LastWriterWins(bias string) Cells[Write] {
 	}
 	return Cells[Write]{
 		Spec: "lww-" + bias, Join: later,
-		Apply:   func(w Write, u impls.Update) (Write, error) { return later(w, Write{u.Time, history.Adds(u.Kind)}), nil },
+		Apply: func(w Write, u impls.Update) (Write, error) {
+			return later(w, Write{u.Time, history.Adds(u.Kind)}), nil
+		},
 		Present: func(w Write) bool { return w.Present },
 	}
 }
