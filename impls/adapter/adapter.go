@@ -65,7 +65,7 @@ func (c *command) Open(callTimeout time.Duration) (impls.Session, error) {
 		return nil, err
 	}
 	s.info.Name = "exec:" + c.line
-	s.info.Build = fmt.Sprintf("%x", xxh3.Hash128(fmt.Appendf(nil, "%q %x %s", c.words, files, answer)).Bytes())
+	s.info.Build = fmt.Sprintf("%x", xxh3.Hash128(fmt.Appendf(nil, "%q %x %#v", c.words, files, answer)).Bytes())
 	return s, nil
 }
 

@@ -3,6 +3,7 @@ package adapter
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -19,9 +20,11 @@ const (
 	maxLine = 16 << 20
 	// smallWrite fits an empty pipe on every system, so it cannot deadlock.
 	smallWrite = 4096
-	// exitGrace is how long an adapter has to exit once its input ends.
-	exitGrace = 250 * time.Millisecond
 )
+
+// exitGrace is how long an adapter has to exit once its input ends. It is a
+// variable for the sake of tests.
+var exitGrace = 250 * time.Millisecond
 
 var (
 	errSurplus  = errors.New("wrote more lines than it was sent requests" + debugHint)
@@ -50,14 +53,16 @@ func newSession(c *command, p *process, callTimeout time.Duration) *session {
 	return &session{command: c, process: p, callTimeout: callTimeout, answers: bufio.NewReaderSize(p.stdout, 64<<10)}
 }
 
-// greet fills in s.info, and returns the answer to hello.
-func (s *session) greet() (answer []byte, err error) {
+// greet fills in s.info, and returns the answer to hello, decoded: the order
+// of its fields may differ from one process to the next.
+func (s *session) greet() (answer any, err error) {
 	s.requests = []byte(helloRequest)
 	s.watchdog = watch(s.process, helloTimeout(s.callTimeout))
 	err = s.exchange(1, func(line []byte) (err error) {
-		answer = bytes.Clone(line)
-		s.info, err = parseHello(line)
-		return err
+		if s.info, err = parseHello(line); err != nil {
+			return err
+		}
+		return json.Unmarshal(line, &answer)
 	})
 	s.watchdog.dismiss()
 	if err == nil {
