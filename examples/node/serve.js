@@ -1,0 +1,100 @@
+// The adapter protocol for Node. Copy this file beside your adapter.
+import { inspect } from 'node:util'
+
+/**
+ * @typedef {object} Update
+ * @property {string} op "add" or "remove"
+ * @property {string} element
+ * @property {string} tag unique in a history
+ * @property {number} time
+ */
+
+/**
+ * @template S one replica
+ * @typedef {object} Adapter
+ * @property {string} name
+ * @property {string} style "state", "op" or "delta"
+ * @property {string} spec
+ * @property {boolean} [symmetric]
+ * @property {(replica: number, replicas: number) => S} create
+ * @property {(set: S, update: Update) => unknown} update returns REFUSED, or the message of an op or delta set
+ * @property {(set: S, from: S) => void} [merge]
+ * @property {(set: S, message: any) => void} [deliver]
+ * @property {(set: S) => Iterable<string>} read
+ * @property {(set: S) => S} [clone]
+ * @property {(set: S) => unknown} [dump]
+ * @property {(set: S) => S} [restart]
+ * @property {(earlier: any, later: any) => unknown} [join]
+ * @property {(set: S) => void} [drop] frees what the garbage collector does not
+ */
+
+export const REFUSED = Symbol('refused')
+
+/**
+ * Answers requests until standard input ends.
+ * @template S
+ * @param {Adapter<S>} adapter
+ * @returns {void}
+ */
+export function serve (adapter) {
+  console.log = console.error // standard output is for answers alone
+  const sets = new Map()
+  let unfinished = ''
+  process.stdin.setEncoding('utf8').on('data', (chunk) => {
+    const lines = (unfinished + chunk).split('\n')
+    unfinished = lines.pop() ?? ''
+    let answers = ''
+    for (const line of lines) {
+      try {
+        const answer = respond(adapter, sets, JSON.parse(line))
+        answers += answer ? JSON.stringify(answer) + '\n' : '{}\n'
+      } catch (error) {
+        answers += JSON.stringify({ error: String(error) }) + '\n'
+      }
+    }
+    process.stdout.write(answers) // one write for each chunk, not each line
+  })
+}
+
+/**
+ * @param {any} adapter
+ * @param {Map<number, unknown>} sets
+ * @param {any} request
+ * @returns {object | undefined} the answer, unless it is empty
+ */
+function respond (adapter, sets, request) {
+  const { handle, from } = request
+  switch (request.do) {
+    case 'hello': {
+      const { name, style, spec, symmetric } = adapter
+      const can = ['clone', 'dump', 'restart', 'join'].filter((verb) => adapter[verb])
+      return { protocol: 1, name, style, spec, symmetric, can }
+    }
+    case 'update': {
+      const message = adapter.update(sets.get(handle), request)
+      if (message === REFUSED) return { refused: true }
+      return adapter.style === 'state' ? undefined : { message }
+    }
+    case 'read': return { elements: [...adapter.read(sets.get(handle))] }
+    case 'dump': return { state: adapter.dump(sets.get(handle)) }
+    case 'join': return { message: adapter.join(...request.messages) }
+    case 'new': sets.set(handle, adapter.create(request.replica, request.replicas)); break
+    case 'merge': adapter.merge(sets.get(handle), sets.get(from)); break
+    case 'deliver': adapter.deliver(sets.get(handle), request.message); break
+    case 'clone': sets.set(handle, adapter.clone(sets.get(from))); break
+    case 'restart': sets.set(handle, adapter.restart(sets.get(handle))); break
+    case 'drop': adapter.drop?.(sets.get(handle)); sets.delete(handle); break
+    default: throw new Error(`unknown request ${request.do}`)
+  }
+}
+
+/**
+ * A dump for a library's object: every field, with maps and sets in their own
+ * order. It cannot see #private fields or closures.
+ * @param {unknown} value
+ * @returns {string}
+ */
+export function everyField (value) {
+  const all = Infinity
+  return inspect(value, { depth: all, maxArrayLength: all, maxStringLength: all, breakLength: all, compact: true, customInspect: false })
+}
