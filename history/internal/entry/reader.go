@@ -1,0 +1,153 @@
+// Package entry reads a recorded history as a stream of maps, in JSON or EDN,
+// that stand one after another or inside one vector.
+//
+// An audit must not misread, so unlike the usual decoders it keeps numbers
+// exact, repairs no text, notices repeated keys and knows each entry's line.
+package entry
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/crdtcheck/crdtcheck/history/internal/text"
+)
+
+// notation is settled by the file's first key: only JSON quotes it.
+type notation uint8
+
+const (
+	undecided notation = iota
+	json
+	edn
+)
+
+// Reader reads the entries of one file.
+type Reader struct {
+	input
+	file     string
+	notation notation
+
+	entries    int
+	entryLine  int // where the latest entry begins
+	endLine    int // and where it ends
+	closer     int // the bracket that ends the vector around the entries, or 0
+	vectorLine int
+
+	// The present entry. Both slices are reused, so reading allocates nothing.
+	nodes []node
+	text  []byte
+}
+
+// NewReader returns a reader whose errors begin with file and a line number.
+func NewReader(file string, from io.Reader) *Reader {
+	return &Reader{
+		input: input{from: text.Decode(from), buffer: make([]byte, 0, 32<<10), start: -1, line: 1},
+		file:  file,
+	}
+}
+
+// Line is the line on which the latest entry begins.
+func (r *Reader) Line() int { return r.entryLine }
+
+// Each calls visit with every entry, which is valid during that call only.
+// It stops at the first error, and adds the file and the line to it.
+func (r *Reader) Each(visit func(Value) error) error {
+	for {
+		found, err := r.next()
+		if failure := r.failure(); failure != nil {
+			err = failure
+		}
+		if err == nil && found {
+			err = visit(Value{r, 0})
+		}
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s:%d: %w", r.file, r.entryLine, err)
+		case !found && r.entries == 0:
+			return fmt.Errorf("%s:1: the file is empty: it holds no entry to audit", r.file)
+		case !found:
+			return nil
+		}
+	}
+}
+
+func (r *Reader) next() (found bool, err error) {
+	for {
+		r.start, r.nodes, r.text = -1, r.nodes[:0], r.text[:0]
+		r.skipSpace(edn)
+		r.start, r.entryLine = r.offset(), r.line
+		switch c := r.peek(); {
+		case c == '{':
+			return true, r.entry()
+		case c == end && r.closer != 0:
+			r.entryLine = max(r.vectorLine, r.endLine)
+			return false, fmt.Errorf("the file is cut off: the vector that begins on line %d lacks its closing %c", r.vectorLine, r.closer)
+		case c == end:
+			return false, nil
+		case r.closer == 0 && (c == '[' || c == '('):
+			r.closer, r.vectorLine = closerOf(r.take()), r.line
+		case r.closer != 0 && c == r.closer:
+			r.take()
+			r.closer = 0
+		case c == '#' && r.notation != json:
+			err = r.prefix()
+		case c == byteOrderMark[0]:
+			err = r.innerMark()
+		default:
+			err = notAnEntry(c)
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+}
+
+func (r *Reader) entry() error {
+	if r.entries++; r.entries > MaxEntries {
+		return fmt.Errorf("the file has more entries than the limit of %d", MaxEntries)
+	}
+	err := r.value(1)
+	switch {
+	case r.entryTooLong():
+		return errEntrySize
+	case err != nil && r.line > r.entryLine && !errors.Is(err, errCutOff):
+		return fmt.Errorf("the entry that begins here is cut off or malformed: on line %d, %w", r.line, err)
+	}
+	r.endLine = r.line
+	return err
+}
+
+// prefix skips the tag of a record, or a discarded value.
+func (r *Reader) prefix() error {
+	r.take()
+	if r.peek() == '_' {
+		r.take()
+		return r.value(1)
+	}
+	if !isLetter(r.peek()) {
+		return notAnEntry('#')
+	}
+	r.word(edn)
+	r.skipSpace(edn)
+	if c := r.peek(); c != '{' && c != '[' {
+		return r.unexpected("the fields of a tagged record")
+	}
+	return nil
+}
+
+var byteOrderMark = [...]int{0xEF, 0xBB, 0xBF}
+
+// innerMark skips the byte-order mark that joining two files leaves inside.
+func (r *Reader) innerMark() error {
+	for _, want := range byteOrderMark {
+		if r.take() != want {
+			return notAnEntry(byteOrderMark[0])
+		}
+	}
+	return nil
+}
+
+func notAnEntry(c int) error {
+	return fmt.Errorf("expected a JSON object or an EDN map, found %s", describeByte(c))
+}

@@ -1,0 +1,169 @@
+package entry
+
+import (
+	"bytes"
+	"fmt"
+	"iter"
+	"strconv"
+	"unicode/utf8"
+)
+
+type kind uint8
+
+const (
+	nullKind kind = iota
+	stringKind
+	numberKind
+	keywordKind
+	symbolKind // true and false too
+	listKind   // a vector, list, set or array
+	mapKind
+)
+
+// node is one value of an entry. A collection's items follow it.
+type node struct {
+	kind     kind
+	from, to int32 // its text, in Reader.text
+	next     int32 // the node after it and its items
+}
+
+// Value is a part of an entry. The zero Value stands for a missing field.
+type Value struct {
+	r  *Reader
+	at int32
+}
+
+// Missing reports whether v is a field that its map lacks.
+func (v Value) Missing() bool { return v.r == nil }
+
+// Null reports whether v is null, nil or missing.
+func (v Value) Null() bool { return v.kind() == nullKind }
+
+// IsList reports whether v is an array, vector, list or set.
+func (v Value) IsList() bool { return v.kind() == listKind }
+
+// IsMap reports whether v is an object, map or record.
+func (v Value) IsMap() bool { return v.kind() == mapKind }
+
+func (v Value) kind() kind {
+	if v.Missing() {
+		return nullKind
+	}
+	return v.r.nodes[v.at].kind
+}
+
+func (v Value) text() []byte {
+	if v.Missing() {
+		return nil
+	}
+	n := v.r.nodes[v.at]
+	return v.r.text[n.from:n.to]
+}
+
+// Word is v as a key or a choice among fixed words: ok, for each of :ok, "ok"
+// and ":ok". It is empty for a collection.
+func (v Value) Word() []byte { return bytes.TrimPrefix(v.text(), []byte(":")) }
+
+// Items yields the items of a collection, and nothing for any other value.
+func (v Value) Items() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		if v.Missing() {
+			return
+		}
+		nodes := v.r.nodes
+		for at := v.at + 1; at < nodes[v.at].next && yield(Value{v.r, at}); {
+			at = nodes[at].next
+		}
+	}
+}
+
+// Pairs yields the keys and values of a map.
+func (v Value) Pairs() iter.Seq2[Value, Value] {
+	return func(yield func(Value, Value) bool) {
+		var key Value
+		for item := range v.Items() {
+			if key.Missing() {
+				key = item
+				continue
+			}
+			if !yield(key, item) {
+				return
+			}
+			key = Value{}
+		}
+	}
+}
+
+// Fields sets values[i] to the field of the map that is called names[i].
+func (v Value) Fields(names []string, values ...*Value) error {
+	for key, value := range v.Pairs() {
+		word := key.Word()
+		for i, name := range names {
+			if string(word) != name {
+				continue
+			}
+			if !values[i].Missing() {
+				return fmt.Errorf("the field %q appears twice", name)
+			}
+			*values[i] = value
+		}
+	}
+	return nil
+}
+
+// Int gives v if it is a whole number that fits.
+func (v Value) Int() (n int, ok bool) {
+	if v.kind() != numberKind {
+		return 0, false
+	}
+	digits, ok := exact(v.text())
+	if !ok {
+		return 0, false
+	}
+	n, err := strconv.Atoi(string(digits))
+	return n, err == nil
+}
+
+// Name gives v as the name of an element, replica or process: a string's text,
+// a keyword with its colon, or a number in its exact decimal form.
+func (v Value) Name() ([]byte, error) {
+	switch v.kind() {
+	case nullKind, listKind, mapKind:
+		return nil, fmt.Errorf("must be a string, number or keyword, not %s", v)
+	case numberKind:
+		digits, ok := exact(v.text())
+		if !ok {
+			return nil, fmt.Errorf("%s is not a decimal number within the limits of %d digits and an exponent of %d", v, maxDigits, maxExponent)
+		}
+		return digits, nil
+	}
+	if !utf8.Valid(v.text()) {
+		return nil, fmt.Errorf("%s is not valid Unicode; save the file as UTF-8", v)
+	}
+	return v.text(), nil
+}
+
+// String describes v for an error message.
+func (v Value) String() string {
+	switch v.kind() {
+	case nullKind:
+		return "null"
+	case listKind:
+		return "a list"
+	case mapKind:
+		return "a map"
+	case stringKind:
+		return excerpt(v.text())
+	}
+	quoted := excerpt(v.text())
+	return quoted[1 : len(quoted)-1]
+}
+
+// excerpt quotes the beginning of text that may be long or hold anything.
+func excerpt(text []byte) string {
+	const longest = 60
+	if len(text) > longest {
+		return strconv.Quote(string(text[:longest]) + "...")
+	}
+	return strconv.Quote(string(text))
+}
