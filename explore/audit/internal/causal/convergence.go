@@ -1,0 +1,107 @@
+package causal
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/history/causallog"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// hashedRead stands for a read's elements by the XOR of their 128-bit hashes,
+// which follows from the previous read's and what changed.
+type hashedRead struct {
+	read
+	hash xxh3.Uint128
+}
+
+// checkConvergence checks that reads with equal clocks are equal.
+func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Report) error {
+	reads := hashReads(log)
+	slices.SortFunc(reads, func(a, b hashedRead) int { return compareReads(a.read, b.read) })
+	repeats, across := 0, 0
+	for i := 1; i < len(reads); i++ {
+		a, b := reads[i-1], reads[i]
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case !slices.Equal(a.Clock, b.Clock):
+		case a.hash != b.hash:
+			explainDivergence(log, s, a.read, b.read, r)
+			return nil
+		case a.replica == b.replica:
+			repeats++
+		default:
+			across++
+		}
+	}
+	if repeats+across == 0 {
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", phrase.Count(len(reads), "read"))
+		return nil
+	}
+	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Reads with the same clock are the same: %s among %s, %d of them between two replicas.",
+		phrase.Count(repeats+across, "comparison"), phrase.Count(len(reads), "read"), across)
+	r.Assumptions = append(r.Assumptions, "Reads were compared with each other by a 128-bit hash, and with no specification.")
+	return nil
+}
+
+func hashReads(log *causallog.Log) []hashedRead {
+	count, _, _ := coverage(log)
+	reads := make([]hashedRead, 0, count)
+	for i, replica := range log.Replicas {
+		var hash xxh3.Uint128
+		for n := range replica.Reads {
+			for _, element := range replica.Reads[n].Changed {
+				h := xxh3.HashString128(log.Elements[element])
+				hash.Hi, hash.Lo = hash.Hi^h.Hi, hash.Lo^h.Lo
+			}
+			reads = append(reads, hashedRead{read{i, &replica.Reads[n]}, hash})
+		}
+	}
+	return reads
+}
+
+// contents tells for each element whether the read has it.
+func contents(log *causallog.Log, r read) []bool {
+	has := make([]bool, len(log.Elements))
+	reads := log.Replicas[r.replica].Reads
+	for i := range reads {
+		for _, element := range reads[i].Changed {
+			has[element] = !has[element]
+		}
+		if &reads[i] == r.Read {
+			break
+		}
+	}
+	return has
+}
+
+func explainDivergence(log *causallog.Log, s *spec.Spec, a, b read, r *report.Report) {
+	inA, inB := contents(log, a), contents(log, b)
+	element := -1
+	for i, name := range log.Elements {
+		if inA[i] != inB[i] && (element < 0 || name < log.Elements[element]) {
+			element = i
+		}
+	}
+	// With no specification to say which updates matter, show all, or else the latest.
+	const fewUpdates = 12
+	seen := seenOf(log, int32(element), a.Clock)
+	shown := seen
+	if len(seen) > fewUpdates {
+		shown = keepEach(keepLatest, seen)
+	}
+	name := func(r read) string { return history.Quote(log.Replicas[r.replica].Name) }
+	failure{
+		property: "convergence", element: log.Elements[element], seen: len(seen), updates: shown,
+		reads: []shownRead{{a, inA[element], inA[element]}, {b, inB[element], inA[element]}},
+		summary: fmt.Sprintf("The read of %s on line %d %s %s and the read of %s on line %d %s it, though both have seen the same updates.",
+			name(a), a.Line, phrase.Has(inA[element]), history.Quote(log.Elements[element]), name(b), b.Line, phrase.Has(inB[element])),
+	}.report(log, s, r)
+}

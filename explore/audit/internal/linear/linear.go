@@ -1,0 +1,124 @@
+// Package linear asks porcupine whether a Jepsen history is linearizable.
+package linear
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/history/jepsen"
+)
+
+// The memory that one search may use. Whole reads get less, because to give
+// them up still leaves a verdict.
+const wholeMemory, elementMemory = 512 << 20, 2 << 30
+
+// Check fills in r with the verdict on h, and writes porcupine's page to view
+// unless that is nil. If ctx ends first, it returns ctx's error.
+func Check(ctx context.Context, h *jepsen.History, view io.Writer, r *report.Report) error {
+	return (&checker{h: h, view: view, report: r, wholeMemory: wholeMemory, elementMemory: elementMemory}).check(ctx)
+}
+
+type checker struct {
+	h                          *jepsen.History
+	view                       io.Writer
+	report                     *report.Report
+	wholeMemory, elementMemory int
+}
+
+func (c *checker) check(ctx context.Context) error {
+	r := c.report
+	r.Assumptions = append(r.Assumptions,
+		"The set starts empty, and the order of the history's entries is their order in real time.",
+		"An update of unknown outcome may take effect at any later time, or never.")
+	updates, reads := relevant(c.h)
+	if len(reads) == 0 {
+		r.Verdict, r.Summary = report.Incomplete, "The history has no successful read, so nothing was checked."
+		return nil
+	}
+	scope := phrase.Count(len(updates), "update") + " and " + phrase.Count(len(reads), "read")
+
+	var whole *problem
+	result := porcupine.Unknown
+	if calls := len(updates) + len(reads); calls <= c.wholeMemory/stepCost(calls, len(c.h.Elements)) {
+		whole = wholeProblem(c.h.Elements, updates, reads)
+		result = whole.search(ctx, c.wholeMemory)
+	}
+	if result == porcupine.Ok {
+		r.Verdict, r.Summary = report.Pass, fmt.Sprintf("The history is linearizable, with each read taken whole: %s.", scope)
+		if c.view == nil {
+			return nil
+		}
+		return c.show(whole.inspect(ctx, c.wholeMemory))
+	}
+
+	// One element that fails is also the clearest account of a whole that does.
+	illegal, undecided := c.searchElements(ctx, updates, reads)
+	switch {
+	case illegal != nil:
+		return c.fail(ctx, illegal, report.Anomaly{Kind: "nonlinearizable", Element: illegal.names[0]},
+			"No order of the updates of "+history.Quote(illegal.names[0]))
+	case result == porcupine.Illegal && undecided == nil:
+		return c.fail(ctx, whole, report.Anomaly{Kind: "nonatomic"}, "Each element by itself is linearizable, but no single order of all updates")
+	case result == porcupine.Illegal:
+		return c.fail(ctx, whole, report.Anomaly{Kind: "nonlinearizable"}, "No order of the updates")
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case undecided != nil:
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The search for an order of the operations on %s reached its limit of %d MiB of memory. Record a shorter history, or one with fewer operations at once.",
+			history.Quote(undecided.names[0]), c.elementMemory>>20)
+		return nil
+	}
+	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Each element by itself is linearizable: %s. The atomicity of reads was not checked.", scope)
+	r.Assumptions = append(r.Assumptions, "Whole reads were too much to search, so reads were split per element and their atomicity was not checked.")
+	return c.show(nil)
+}
+
+// searchElements returns the first element that is not linearizable, or else one that was left undecided.
+func (c *checker) searchElements(ctx context.Context, updates, reads []*jepsen.Operation) (illegal, undecided *problem) {
+	byElement := make([][]*jepsen.Operation, len(c.h.Elements))
+	for _, op := range updates {
+		byElement[op.Element] = append(byElement[op.Element], op)
+	}
+	for element, name := range c.h.Elements {
+		p := elementProblem(int32(element), name, byElement[element], reads)
+		switch result := p.search(ctx, c.elementMemory); {
+		case result == porcupine.Illegal:
+			return p, nil
+		case ctx.Err() != nil:
+			return nil, p
+		case result == porcupine.Unknown:
+			undecided = p
+		}
+	}
+	return nil, undecided
+}
+
+func (c *checker) fail(ctx context.Context, p *problem, anomaly report.Anomaly, noOrder string) error {
+	anomaly.Text = noOrder + " fits the reads."
+	in := p.inspect(ctx, c.elementMemory)
+	if in != nil {
+		stuck := in.stuckAt()
+		anomaly.Lines = []int{stuck.Line}
+		anomaly.Text += fmt.Sprintf(" The longest legal order stops at line %d: %s.", stuck.Line, p.describeCall(stuck))
+	}
+	c.report.Verdict, c.report.Summary, c.report.Anomalies = report.Fail, "The history is not linearizable.", []report.Anomaly{anomaly}
+	return c.show(in)
+}
+
+// show writes the page, if one was asked for, or says why there is none.
+func (c *checker) show(in *inspection) error {
+	switch {
+	case c.view == nil:
+		return nil
+	case in == nil:
+		c.report.Summary += " The search was too large to draw."
+		return nil
+	}
+	return in.writeView(c.view)
+}
