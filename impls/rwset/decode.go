@@ -14,7 +14,7 @@ const (
 	// smallestItem is the fewest bytes in a run, an entry or a dot.
 	smallestItem = 3
 	// largestCount leaves so much room that no counter can wrap around.
-	largestCount = math.MaxInt64
+	largestCount = 1 << (countBits - 1)
 )
 
 // UnmarshalBinary replaces s with the set encoded in data, which it does not
@@ -34,10 +34,8 @@ func (s *state[E]) decode(data []byte, magic string, empties emptyEntries) error
 		r.require(i == 0 || previous < e, "the elements are out of order")
 		en := r.entry(decoded.seen)
 		r.require(!en.empty() || empties == keepEmpty, "an element has neither adds nor removes")
-		*decoded.entries.findOrInsert(e), previous = en, e
-		if en.present() {
-			decoded.length++
-		}
+		decoded.entries.store(decoded.entries.insert(e), en)
+		previous = e
 	}
 	r.require(len(r.rest) == 0, "there are bytes after the last element")
 	if r.err != nil {
@@ -122,7 +120,7 @@ func (r *reader) dots(compare func(dot, dot) int) []dot {
 	for i := range dots {
 		replica, rank := r.number(), r.number()
 		r.require(rank <= math.MaxUint8, "a rank is out of range")
-		dots[i] = dot{replica: ReplicaID(replica), rank: Rank(rank), count: r.count()}
+		dots[i] = newDot(ReplicaID(replica), Rank(rank), r.count())
 		r.require(i == 0 || compare(dots[i-1], dots[i]) < 0, "an element's updates are out of order")
 	}
 	return dots
@@ -134,7 +132,7 @@ func (r *reader) entry(seen runs) entry {
 		r.require(seen.contains(add), "a live add is not among those seen")
 	}
 	for _, remove := range en.removes {
-		r.require(remove.rank > Plain, "a plain remove is counted")
+		r.require(remove.rank() > Plain, "a plain remove is counted")
 	}
 	return en
 }

@@ -1,7 +1,5 @@
 package rwset
 
-import "slices"
-
 // Delta is the effect of some updates, to be sent in place of a whole state.
 // The delta of a single update is also the operation of the op-based form.
 //
@@ -17,12 +15,17 @@ type Delta[E Element] struct {
 // AddDelta adds e at the given rank, and returns the delta for the other
 // replicas. At [Plain] it has the effect of [Set.Add].
 func (s *Set[E]) AddDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
-	d, carried := s.deltaOver(e, dot{rank: rank}.supersedes)
-	added := s.add(by, e, rank)
-	carried.adds = []dot{added}
-	carried.removes = slices.Clone(s.entries.find(e).removes)
+	var room scratch
+	i, added := s.entries.findOrInsert(e), newDot(by, rank, s.seen.next(by))
+	en := s.entries.load(i, room.room())
+	d := newDelta(e, entry{adds: []dot{added}, removes: en.removes})
 	d.seen.insert(added)
-	d.length = 1
+	for _, earlier := range en.adds {
+		if added.supersedes(earlier) {
+			d.seen.insert(earlier)
+		}
+	}
+	s.entries.store(i, en.withAdd(added))
 	return d
 }
 
@@ -30,36 +33,39 @@ func (s *Set[E]) AddDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
 // replicas. At [Plain] it has the effect of [Set.Remove], and at [Wins] that of
 // [Set.RemoveWins].
 func (s *Set[E]) RemoveDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
-	d, carried := s.deltaOver(e, func(dot) bool { return true })
-	if rank > Plain {
-		carried.removes = []dot{s.removeRanked(by, e, rank)}
-	} else {
-		s.Remove(e)
+	var room scratch
+	i := s.entries.findOrInsert(e)
+	en := s.entries.load(i, room.room())
+	overridden, carried := en.adds, entry{}
+	if en.adds = nil; rank > Plain {
+		var counter dot
+		en, counter = en.withRemove(by, rank)
+		carried.removes = []dot{counter}
+	}
+	s.entries.store(i, en)
+	s.entries.deleteIfEmpty(i)
+
+	d := newDelta(e, carried)
+	for _, add := range overridden {
+		d.seen.insert(add)
 	}
 	return d
 }
 
-// deltaOver starts a delta that overrides some live adds of e.
-func (s *Set[E]) deltaOver(e E, overrides func(dot) bool) (*Delta[E], *entry) {
+func newDelta[E Element](e E, carried entry) *Delta[E] {
 	d := new(Delta[E])
-	if en := s.entries.find(e); en != nil {
-		for _, add := range en.adds {
-			if overrides(add) {
-				d.seen.insert(add)
-			}
-		}
-	}
-	return d, d.entries.findOrInsert(e)
+	d.entries.store(d.entries.insert(e), carried)
+	return d
 }
 
 // Apply gives s the updates in d. It visits only the elements that d names,
 // leaves d as it is and shares no memory with it.
 func (s *Set[E]) Apply(d *Delta[E]) {
-	s.join(&d.state, dropEmpty)
+	s.joinDelta(d, dropEmpty)
 }
 
 // Join gives d the updates in other, so that applying d is applying both. It
 // leaves other as it is and shares no memory with it.
 func (d *Delta[E]) Join(other *Delta[E]) {
-	d.join(&other.state, keepEmpty)
+	d.joinDelta(other, keepEmpty)
 }

@@ -57,8 +57,10 @@ func (s *state[E]) encode(b []byte, magic string) []byte {
 		b = binary.AppendUvarint(b, r.last)
 	}
 	b = binary.AppendUvarint(b, uint64(s.entries.len()))
-	for e, en := range s.entries.sorted {
-		b = appendElement(b, class, e)
+	var room scratch
+	for _, i := range s.entries.sorted(make([]int, 0, mostUnindexed)) {
+		en := s.entries.load(i, room.room())
+		b = appendElement(b, class, s.entries.elements[i])
 		b = appendDots(b, en.adds)
 		b = appendDots(b, en.removes)
 	}
@@ -81,8 +83,8 @@ func appendDots(b []byte, dots []dot) []byte {
 	b = binary.AppendUvarint(b, uint64(len(dots)))
 	for _, d := range dots {
 		b = binary.AppendUvarint(b, uint64(d.replica))
-		b = binary.AppendUvarint(b, uint64(d.rank))
-		b = binary.AppendUvarint(b, d.count)
+		b = binary.AppendUvarint(b, uint64(d.rank()))
+		b = binary.AppendUvarint(b, d.count())
 	}
 	return b
 }

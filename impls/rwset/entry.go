@@ -1,36 +1,9 @@
 package rwset
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
-// dot is a numbered update of one replica.
-type dot struct {
-	replica ReplicaID
-	count   uint64
-	rank    Rank
-}
-
-// compareCounters orders dots by the counter that a remove advances.
-func compareCounters(a, b dot) int {
-	if a.replica != b.replica {
-		return cmp.Compare(a.replica, b.replica)
-	}
-	return cmp.Compare(a.rank, b.rank)
-}
-
-func compareDots(a, b dot) int {
-	if order := compareCounters(a, b); order != 0 {
-		return order
-	}
-	return cmp.Compare(a.count, b.count)
-}
-
-// scratchSize is how many dots or runs a join handles without the heap.
-const scratchSize = 8
-
-// entry is all that is known of one element. Both lists are sorted.
+// entry is all that is known of one element, and its methods are the whole
+// algorithm. They may overwrite the receiver's lists. Both lists are sorted.
 //
 // Invariant: each live add happened after every counted remove that outranks it.
 type entry struct {
@@ -40,56 +13,40 @@ type entry struct {
 	removes []dot
 }
 
-func (en *entry) present() bool { return en != nil && len(en.adds) > 0 }
+func (en entry) empty() bool { return len(en.adds) == 0 && len(en.removes) == 0 }
 
-func (en *entry) empty() bool { return len(en.adds) == 0 && len(en.removes) == 0 }
-
-// supersedes reports whether the add d makes an earlier add redundant, because
-// any remove that defeats d defeats that one too.
-func (d dot) supersedes(earlier dot) bool { return earlier.rank <= d.rank }
-
-func (en *entry) add(added dot) {
-	kept := en.adds[:0]
-	for _, earlier := range en.adds {
-		if !added.supersedes(earlier) {
-			kept = append(kept, earlier)
-		}
-	}
-	en.adds = append(kept, added)
-	if len(kept) > 0 {
-		slices.SortFunc(en.adds, compareDots)
-	}
+func (en entry) withAdd(added dot) entry {
+	en.adds = append(slices.DeleteFunc(en.adds, added.supersedes), added)
+	slices.SortFunc(en.adds, compareDots)
+	return en
 }
 
-// countRemove advances a replica's counter of removes at this rank.
-func (en *entry) countRemove(by ReplicaID, rank Rank) dot {
-	counter := dot{replica: by, rank: rank}
-	i := 0
-	for i < len(en.removes) && compareCounters(en.removes[i], counter) < 0 {
-		i++
-	}
-	if i == len(en.removes) || compareCounters(en.removes[i], counter) != 0 {
+// withRemove clears the adds and advances the replica's counter at this rank,
+// which it also returns.
+func (en entry) withRemove(by ReplicaID, rank Rank) (entry, dot) {
+	counter := newDot(by, rank, 0)
+	i, found := slices.BinarySearchFunc(en.removes, counter, compareCounters)
+	if !found {
 		en.removes = slices.Insert(en.removes, i, counter)
 	}
-	en.removes[i].count++
-	return en.removes[i]
+	en.removes[i].stamp++
+	return entry{removes: en.removes}, en.removes[i]
 }
 
-// join merges theirs into en. An add survives if no remove that is news to its
-// side outranks it, and the other side either holds it too or never saw it.
-func (en *entry) join(theirs *entry, weSaw, theySaw runs) {
-	newToUs, newToThem := en.joinRemoves(theirs.removes)
-	var scratch [scratchSize]dot
-	live := scratch[:0]
+// join merges two entries into room. An add survives if no remove that is news
+// to its side outranks it, and the other side either holds it too or never saw it.
+func (en entry) join(theirs entry, weSaw, theySaw runs, room entry) entry {
+	removes, newToUs, newToThem := joinRemoves(en.removes, theirs.removes, room.removes)
+	live := room.adds
 	for a, b := en.adds, theirs.adds; len(a)+len(b) > 0; {
-		switch order := compareHeads(a, b, compareDots); {
-		case order < 0:
-			if a[0].rank >= newToUs && !theySaw.contains(a[0]) {
+		switch {
+		case len(b) == 0 || len(a) > 0 && compareDots(a[0], b[0]) < 0:
+			if a[0].rank() >= newToUs && !theySaw.contains(a[0]) {
 				live = append(live, a[0])
 			}
 			a = a[1:]
-		case order > 0:
-			if b[0].rank >= newToThem && !weSaw.contains(b[0]) {
+		case len(a) == 0 || a[0] != b[0]:
+			if b[0].rank() >= newToThem && !weSaw.contains(b[0]) {
 				live = append(live, b[0])
 			}
 			b = b[1:]
@@ -99,48 +56,37 @@ func (en *entry) join(theirs *entry, weSaw, theySaw runs) {
 			a, b = a[1:], b[1:]
 		}
 	}
-	en.adds = append(en.adds[:0], live...)
+	return entry{adds: live, removes: removes}
 }
 
-// joinRemoves takes the pointwise maximum. It returns, for each side, the
-// highest rank of a remove that the side had not counted, or Plain.
-func (en *entry) joinRemoves(theirs []dot) (newToUs, newToThem Rank) {
-	var scratch [scratchSize]dot
-	latest := scratch[:0]
-	for a, b := en.removes, theirs; len(a)+len(b) > 0; {
-		var our, their dot
-		order := compareHeads(a, b, compareCounters)
-		if order <= 0 {
-			our, a = a[0], a[1:]
-		}
-		if order >= 0 {
-			their, b = b[0], b[1:]
-		}
+// joinRemoves appends the pointwise maximum to room. It also returns, for each
+// side, the highest rank of a remove that the side had not counted, or Plain.
+func joinRemoves(ours, theirs, room []dot) (latest []dot, newToUs, newToThem Rank) {
+	latest = room
+	for len(ours)+len(theirs) > 0 {
+		var our, their dot // zero where a side has no such counter
 		switch {
-		case their.count > our.count:
-			newToUs, our = max(newToUs, their.rank), their
-		case our.count > their.count:
-			newToThem = max(newToThem, our.rank)
+		case len(ours) > 0 && len(theirs) > 0 && ours[0].sameCounter(theirs[0]):
+			our, their, ours, theirs = ours[0], theirs[0], ours[1:], theirs[1:]
+		case len(theirs) == 0 || len(ours) > 0 && compareDots(ours[0], theirs[0]) < 0:
+			our, ours = ours[0], ours[1:]
+		default:
+			their, theirs = theirs[0], theirs[1:]
+		}
+		if their.stamp > our.stamp {
+			newToUs, our = max(newToUs, their.rank()), their
+		} else if our.stamp > their.stamp {
+			newToThem = max(newToThem, our.rank())
 		}
 		latest = append(latest, our)
 	}
-	en.removes = append(en.removes[:0], latest...)
-	return newToUs, newToThem
+	return latest, newToUs, newToThem
 }
 
-// compareHeads compares the first items of two lists; an empty list comes last.
-func compareHeads[T any](a, b []T, compare func(T, T) int) int {
-	switch {
-	case len(a) == 0:
-		return 1
-	case len(b) == 0:
-		return -1
-	}
-	return compare(a[0], b[0])
-}
+// scratchSize is how many dots or runs are handled without the heap.
+const scratchSize = 6
 
-// clone copies the entry, with each list in one half of room if it fits.
-func (en *entry) clone(room []dot) entry {
-	half := len(room) / 2
-	return entry{adds: append(room[:0:half], en.adds...), removes: append(room[half:half], en.removes...)}
-}
+// scratch is room on the stack for one entry.
+type scratch struct{ adds, removes [scratchSize]dot }
+
+func (s *scratch) room() entry { return entry{s.adds[:0], s.removes[:0]} }

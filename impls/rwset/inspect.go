@@ -24,7 +24,9 @@ type Stats struct {
 // Stats visits every entry.
 func (s *Set[E]) Stats() Stats {
 	stats := Stats{Entries: s.entries.len(), Runs: len(s.seen)}
-	for _, en := range s.entries.all {
+	var room scratch
+	for i := range s.entries.all {
+		en := s.entries.load(i, room.room())
 		stats.Adds += len(en.adds)
 		stats.Removes += len(en.removes)
 		if len(en.removes) > 0 {
@@ -42,8 +44,8 @@ func (d *Delta[E]) String() string { return d.describe() }
 
 func (s *state[E]) describe() string {
 	var parts []string
-	for e, en := range s.entries.sorted {
-		name := fmt.Sprint(e)
+	for _, i := range s.entries.sorted(nil) {
+		name, en := fmt.Sprint(s.entries.elements[i]), s.entries.load(i, entry{})
 		if classOf[E]() == classString {
 			name = fmt.Sprintf("%q", name)
 		}
@@ -65,9 +67,9 @@ func describeDots(label string, dots []dot, usual Rank) string {
 	}
 	words := make([]string, len(dots))
 	for i, d := range dots {
-		words[i] = fmt.Sprintf("r%d:%d", d.replica, d.count)
-		if d.rank != usual {
-			words[i] += fmt.Sprintf("(rank %d)", d.rank)
+		words[i] = fmt.Sprintf("r%d:%d", d.replica, d.count())
+		if d.rank() != usual {
+			words[i] += fmt.Sprintf("(rank %d)", d.rank())
 		}
 	}
 	return fmt.Sprintf(" %s %v", label, words)

@@ -122,7 +122,7 @@ func (s *system) restart(t *rapid.T) {
 	if err := loaded.UnmarshalBinary(encode(t, at.set)); err != nil {
 		t.Fatal(err)
 	}
-	at.set = loaded
+	at.set = loaded.Clone()
 }
 
 func (s *system) check(t *rapid.T) {
@@ -153,10 +153,10 @@ func (s *system) check(t *rapid.T) {
 }
 
 func (s *system) run(t *rapid.T) {
-	for range rapid.IntRange(2, 4).Draw(t, "replicas") {
+	for range rapid.SampledFrom([]int{2, 3, 3, 4, 10}).Draw(t, "replicas") {
 		s.replicas = append(s.replicas, view{new(rwset.Set[string]), map[int]bool{}})
 	}
-	// Few elements make conflicts; many take the table from its slice to its map.
+	// Few elements make conflicts; many give the set an index.
 	for i := range rapid.SampledFrom([]int{1, 1, 2, 20}).Draw(t, "elements") {
 		s.elements = append(s.elements, fmt.Sprint("e", i))
 	}

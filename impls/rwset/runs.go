@@ -42,8 +42,8 @@ func (rs runs) after(replica ReplicaID, count uint64) int {
 }
 
 func (rs runs) contains(d dot) bool {
-	i := rs.after(d.replica, d.count) - 1
-	return i >= 0 && rs[i].replica == d.replica && d.count <= rs[i].last
+	i := rs.after(d.replica, d.count()) - 1
+	return i >= 0 && rs[i].replica == d.replica && d.count() <= rs[i].last
 }
 
 // next numbers a new add of the replica, and records it.
@@ -58,7 +58,7 @@ func (rs *runs) next(replica ReplicaID) uint64 {
 }
 
 func (rs *runs) insert(d dot) {
-	rs.union(runs{{replica: d.replica, first: d.count, last: d.count}})
+	rs.union(runs{{replica: d.replica, first: d.count(), last: d.count()}})
 }
 
 func (rs *runs) union(other runs) {
@@ -66,7 +66,7 @@ func (rs *runs) union(other runs) {
 	merged := scratch[:0]
 	for a, b := *rs, other; len(a)+len(b) > 0; {
 		var next run
-		if compareHeads(a, b, compareRuns) <= 0 {
+		if len(b) == 0 || len(a) > 0 && compareRuns(a[0], b[0]) <= 0 {
 			next, a = a[0], a[1:]
 		} else {
 			next, b = b[0], b[1:]

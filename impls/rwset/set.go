@@ -43,44 +43,56 @@ type Set[E Element] struct {
 
 // Add adds e.
 func (s *Set[E]) Add(by ReplicaID, e E) {
-	s.add(by, e, Plain)
+	i, added := s.entries.findOrInsert(e), newDot(by, Plain, s.seen.next(by))
+	if s.entries.has(i, ranked) {
+		s.entries.store(i, s.entries.load(i, entry{}).withAdd(added))
+	} else {
+		s.entries.setOnlyAdd(i, added)
+	}
 }
 
 // Remove removes e and reports whether it was present. A concurrent add wins.
 func (s *Set[E]) Remove(e E) bool {
-	en := s.entries.find(e)
-	if !en.present() {
+	i, found := s.entries.find(e)
+	if !found {
 		return false
 	}
-	s.clearAdds(en)
-	if en.empty() {
-		s.entries.delete(e)
-	}
-	return true
+	wasPresent := s.entries.has(i, present)
+	s.entries.clearAdds(i)
+	s.entries.deleteIfEmpty(i)
+	return wasPresent
 }
 
 // RemoveWins removes e and defeats concurrent adds of it, even if e is absent
 // here. The set remembers it for ever, at one counter per element and replica.
 func (s *Set[E]) RemoveWins(by ReplicaID, e E) {
-	s.removeRanked(by, e, Wins)
+	i := s.entries.findOrInsert(e)
+	if s.entries.advanceInPlace(i, newDot(by, Wins, 0)) {
+		s.entries.clearAdds(i)
+		return
+	}
+	var room scratch
+	removed, _ := s.entries.load(i, room.room()).withRemove(by, Wins)
+	s.entries.store(i, removed)
 }
 
 // Contains reports whether e is present.
 func (s *Set[E]) Contains(e E) bool {
-	return s.entries.find(e).present()
+	i, found := s.entries.find(e)
+	return found && s.entries.has(i, present)
 }
 
 // Len returns the number of elements present.
 func (s *Set[E]) Len() int {
-	return s.length
+	return s.entries.present
 }
 
-// All yields the elements in no fixed order. The loop may update the set, with
-// the same effect as on a map.
+// All yields the elements in no fixed order. The loop may add and remove
+// elements, with the same effect as on a map.
 func (s *Set[E]) All() iter.Seq[E] {
 	return func(yield func(E) bool) {
-		for e := range s.entries.keys {
-			if s.Contains(e) && !yield(e) {
+		for i := range s.entries.all {
+			if s.entries.has(i, present) && !yield(s.entries.elements[i]) {
 				return
 			}
 		}
@@ -90,54 +102,42 @@ func (s *Set[E]) All() iter.Seq[E] {
 // Merge gives s every update that other has seen. It leaves other as it is and
 // shares no memory with it.
 func (s *Set[E]) Merge(other *Set[E]) {
-	if s == other {
-		return
+	// Pairing the rows first keeps the index and the rows from evicting each other.
+	partners := make([]int, len(s.entries.elements)+other.entries.len())
+	for j := range other.entries.all {
+		partners[s.entries.findOrInsert(other.entries.elements[j])] = j + 1
 	}
-	s.entries.retain(func(e E, en *entry) bool {
-		// Where other has no entry, it has removed every add that it has seen.
-		if en.present() && other.entries.find(e) == nil {
-			s.joinEntry(en, &entry{}, other.seen)
+	var room joinRoom
+	for i := range s.entries.all {
+		// A state, unlike a delta, speaks of every element: where it has no
+		// entry, it has removed all the adds that it has seen.
+		var theirs entry
+		if j := partners[i] - 1; j >= 0 {
+			theirs = other.entries.load(j, room.theirs.room())
 		}
-		return !en.empty()
-	})
-	s.join(&other.state, dropEmpty)
+		s.joinRow(i, theirs, other.seen, dropEmpty, &room)
+	}
+	s.seen.union(other.seen)
 }
 
 // Clone returns an independent copy.
 func (s *Set[E]) Clone() *Set[E] {
-	// A tiny set fits in one allocation, with room to take a merge.
+	// A tiny set fits in one block, with room to take a merge.
 	block := new(struct {
-		set   Set[E]
-		slots [1]slot[E]
-		runs  [4]run
-		dots  [6]dot
+		set      Set[E]
+		elements [2]E
+		flags    [2]flags
+		firstAdd [2]dot
+		columns  [2]column
+		runs     [3]run
+		spill    [1]entry
+		adds     [2]dot
 	})
 	c := &block.set
-	c.entries = s.entries.clone(block.slots[:0], block.dots[:])
+	c.entries.elements = block.elements[:0]
+	c.entries.rows = rows{flags: block.flags[:0], firstAdd: block.firstAdd[:0], columns: block.columns[:0], spill: block.spill[:]}
+	block.spill[0].adds = block.adds[:0]
+	c.entries.copyFrom(&s.entries)
 	c.seen = append(block.runs[:0], s.seen...)
-	c.length = s.length
 	return c
-}
-
-func (s *Set[E]) add(by ReplicaID, e E, rank Rank) dot {
-	en := s.entries.findOrInsert(e)
-	if !en.present() {
-		s.length++
-	}
-	added := dot{replica: by, count: s.seen.next(by), rank: rank}
-	en.add(added)
-	return added
-}
-
-func (s *Set[E]) removeRanked(by ReplicaID, e E, rank Rank) dot {
-	en := s.entries.findOrInsert(e)
-	s.clearAdds(en)
-	return en.countRemove(by, rank)
-}
-
-func (s *Set[E]) clearAdds(en *entry) {
-	if en.present() {
-		s.length--
-		en.adds = en.adds[:0]
-	}
 }

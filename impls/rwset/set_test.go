@@ -9,7 +9,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
-// sizes lie on both sides of the table's move from a slice to a map.
+// sizes lie on both sides of the size at which a set gets an index.
 var sizes = []int{1, 8, 9, 100}
 
 func filled(size int) *rwset.Set[int] {
@@ -89,6 +89,30 @@ func TestNoMemoryIsShared(t *testing.T) {
 		if source.String() != sourceBefore || delta.String() != deltaBefore {
 			t.Errorf("size %d: a copy changed its source:\n%v\n%v", size, source, delta)
 		}
+	}
+}
+
+func TestCountersOutgrowTheirColumns(t *testing.T) {
+	const replicas, repeats = 12, 70_000
+	var fast, plain rwset.Set[int]
+	removeWins := func(by rwset.ReplicaID) {
+		fast.RemoveWins(by, 0)
+		plain.RemoveDelta(by, 0, rwset.Wins)
+	}
+	for range repeats {
+		removeWins(replicas)
+	}
+	behind := fast.Clone()
+	for by := range rwset.ReplicaID(replicas) {
+		removeWins(by + 1)
+	}
+	requireEqual(t, "RemoveWins against RemoveDelta", &fast, &plain)
+	if want := "r11:1 r12:70001]"; !strings.Contains(fast.String(), want) {
+		t.Errorf("%v lacks %q", &fast, want)
+	}
+	behind.Add(99, 0)
+	if behind.Merge(&fast); behind.Contains(0) {
+		t.Errorf("an add survived concurrent removeWins: %v", behind)
 	}
 }
 

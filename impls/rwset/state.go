@@ -5,7 +5,6 @@ package rwset
 type state[E Element] struct {
 	entries table[E]
 	seen    runs
-	length  int // entries with a live add
 }
 
 // emptyEntries says what becomes of an entry with nothing left in it. A Set
@@ -17,24 +16,22 @@ const (
 	keepEmpty emptyEntries = true
 )
 
-// join takes in other's entries and the adds that it has seen.
-func (s *state[E]) join(other *state[E], empties emptyEntries) {
-	for e, theirs := range other.entries.all {
-		ours := s.entries.findOrInsert(e)
-		s.joinEntry(ours, theirs, other.seen)
-		if ours.empty() && empties == dropEmpty {
-			s.entries.delete(e)
-		}
+// joinDelta visits only the elements that the delta names.
+func (s *state[E]) joinDelta(d *Delta[E], empties emptyEntries) {
+	var room joinRoom
+	for j := range d.entries.all {
+		i := s.entries.findOrInsert(d.entries.elements[j])
+		s.joinRow(i, d.entries.load(j, room.theirs.room()), d.seen, empties, &room)
 	}
-	s.seen.union(other.seen)
+	s.seen.union(d.seen)
 }
 
-func (s *state[E]) joinEntry(ours, theirs *entry, theySaw runs) {
-	if ours.present() {
-		s.length--
-	}
-	ours.join(theirs, s.seen, theySaw)
-	if ours.present() {
-		s.length++
+// joinRoom serves all the rows of one join.
+type joinRoom struct{ ours, theirs, joined scratch }
+
+func (s *state[E]) joinRow(i int, theirs entry, theySaw runs, empties emptyEntries, room *joinRoom) {
+	s.entries.store(i, s.entries.load(i, room.ours.room()).join(theirs, s.seen, theySaw, room.joined.room()))
+	if empties == dropEmpty {
+		s.entries.deleteIfEmpty(i)
 	}
 }

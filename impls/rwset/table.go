@@ -1,139 +1,97 @@
 package rwset
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 )
 
-// mostInSlice is the size past which a table moves into a map for good.
-const mostInSlice = 8
+// mostUnindexed is the size up to which a table is searched without a map. Most
+// deltas hold one element, and a map would cost several times their size.
+const mostUnindexed = 8
 
-// table maps elements to entries. A small one is a sorted slice, because most
-// deltas hold one element and a map would cost several times their size.
-//
-// An *entry is valid until the next insertion or deletion.
+// table stores the entries. Each has a row, whose number does not change.
 type table[E Element] struct {
-	few  []slot[E]
-	many map[E]*entry
+	rows
+	elements []E
+	index    map[E]int
+	free     []int
 }
 
-type slot[E Element] struct {
-	element E
-	entry   entry
-}
+func (t *table[E]) len() int { return len(t.elements) - len(t.free) }
 
-func (t *table[E]) len() int { return len(t.few) + len(t.many) }
-
-// find returns nil if e has no entry.
-func (t *table[E]) find(e E) *entry {
-	if t.many != nil {
-		return t.many[e]
+func (t *table[E]) find(e E) (i int, found bool) {
+	if t.index != nil {
+		i, found = t.index[e]
+		return i, found
 	}
-	for i := range t.few {
-		if t.few[i].element == e {
-			return &t.few[i].entry
+	for i := range t.elements {
+		if t.elements[i] == e && t.has(i, used) {
+			return i, true
 		}
 	}
-	return nil
+	return 0, false
 }
 
-func (t *table[E]) findOrInsert(e E) *entry {
-	if en := t.find(e); en != nil {
-		return en
+func (t *table[E]) findOrInsert(e E) int {
+	if i, found := t.find(e); found {
+		return i
 	}
-	if len(t.few) == mostInSlice {
-		t.many = make(map[E]*entry)
-		for _, s := range t.few {
-			t.many[s.element] = new(s.entry)
+	return t.insert(e)
+}
+
+func (t *table[E]) insert(e E) int {
+	i := len(t.elements)
+	if last := len(t.free) - 1; last >= 0 {
+		i, t.free = t.free[last], t.free[:last]
+		t.elements[i] = e
+	} else {
+		t.elements = append(t.elements, e)
+		t.grow()
+	}
+	t.flags[i] = used
+	if t.index != nil {
+		t.index[e] = i
+	} else if len(t.elements) > mostUnindexed {
+		t.index = make(map[E]int)
+		for i := range t.all {
+			t.index[t.elements[i]] = i
 		}
-		t.few = nil
 	}
-	if t.many != nil {
-		en := new(entry)
-		t.many[e] = en
-		return en
-	}
-	i := 0
-	for i < len(t.few) && t.few[i].element < e {
-		i++
-	}
-	t.few = slices.Insert(t.few, i, slot[E]{element: e})
-	return &t.few[i].entry
+	return i
 }
 
-func (t *table[E]) delete(e E) {
-	if t.many != nil {
-		delete(t.many, e)
+// deleteIfEmpty frees a row that has neither adds nor removes.
+func (t *table[E]) deleteIfEmpty(i int) {
+	if t.has(i, present|remembered) {
 		return
 	}
-	t.few = slices.DeleteFunc(t.few, func(s slot[E]) bool { return s.element == e })
+	delete(t.index, t.elements[i])
+	t.elements[i], t.flags[i] = *new(E), 0
+	t.free = append(t.free, i)
 }
 
-// retain deletes the entries that keep rejects. keep may change an entry.
-func (t *table[E]) retain(keep func(E, *entry) bool) {
-	if t.many != nil {
-		maps.DeleteFunc(t.many, func(e E, en *entry) bool { return !keep(e, en) })
-		return
-	}
-	for i := len(t.few) - 1; i >= 0; i-- {
-		if !keep(t.few[i].element, &t.few[i].entry) {
-			t.few = slices.Delete(t.few, i, i+1)
-		}
-	}
-}
-
-// all yields the entries in no fixed order. The table must not change meanwhile.
-func (t *table[E]) all(yield func(E, *entry) bool) {
-	for i := range t.few {
-		if !yield(t.few[i].element, &t.few[i].entry) {
-			return
-		}
-	}
-	if t.many == nil {
-		return
-	}
-	for e, en := range t.many {
-		if !yield(e, en) {
+// all yields the rows in use. The table may change meanwhile.
+func (t *table[E]) all(yield func(int) bool) {
+	for i := range len(t.flags) {
+		if t.has(i, used) && !yield(i) {
 			return
 		}
 	}
 }
 
-// sorted is like all, in the order of the elements.
-func (t *table[E]) sorted(yield func(E, *entry) bool) {
-	if t.many == nil {
-		t.all(yield)
-		return
+// sorted appends the rows in use, in the order of their elements.
+func (t *table[E]) sorted(order []int) []int {
+	for i := range t.all {
+		order = append(order, i)
 	}
-	for _, e := range slices.Sorted(maps.Keys(t.many)) {
-		if !yield(e, t.many[e]) {
-			return
-		}
-	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(t.elements[i], t.elements[j]) })
+	return order
 }
 
-// keys yields the elements of a table that may change meanwhile. It can yield
-// one that has been deleted since the start.
-func (t *table[E]) keys(yield func(E) bool) {
-	from := *t
-	var snapshot [mostInSlice]slot[E]
-	from.few = append(snapshot[:0], t.few...)
-	from.all(func(e E, _ *entry) bool { return yield(e) })
-}
-
-// clone copies the table. It uses the empty slice few and, for the first entry,
-// room, as far as they reach.
-func (t *table[E]) clone(few []slot[E], room []dot) table[E] {
-	if t.many != nil {
-		many := make(map[E]*entry, len(t.many))
-		for e, en := range t.many {
-			many[e] = new(en.clone(nil))
-		}
-		return table[E]{many: many}
-	}
-	few = append(few, t.few...)
-	for i := range few {
-		few[i].entry, room = few[i].entry.clone(room), nil
-	}
-	return table[E]{few: few}
+// copyFrom fills an empty table, using whatever capacity it has.
+func (t *table[E]) copyFrom(source *table[E]) {
+	t.rows.copyFrom(&source.rows)
+	t.elements = append(t.elements, source.elements...)
+	t.index, t.free = maps.Clone(source.index), slices.Clone(source.free)
 }

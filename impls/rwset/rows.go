@@ -1,0 +1,175 @@
+package rwset
+
+import (
+	"math"
+	"slices"
+)
+
+// flags sums up a row.
+type flags uint8
+
+const (
+	present      flags = 1 << iota // it has a live add; 1, so that it can be summed
+	ranked                         // some live add is above Plain
+	spillsAdds                     // it has more than one live add
+	remembered                     // it has counted a remove
+	spillsCounts                   // some count does not fit in its columns
+	used                           // it belongs to an element
+
+	addFlags = present | ranked | spillsAdds
+)
+
+// mostColumns bounds what a row costs when many replicas each remove a little.
+const mostColumns = 8
+
+// column is one counter of removes, across all rows.
+type column struct {
+	counter dot      // with count 0
+	counts  []uint16 // 0 where there is none or it is spilled
+}
+
+// rows packs entries into parallel arrays. Cache misses are most of the time of
+// an update to a large set, and this way the usual one reads only its flags.
+type rows struct {
+	flags    []flags
+	firstAdd []dot
+	// columns holds the first counters met, sorted.
+	columns []column
+	// spill holds what does not fit above. It grows only as far as it is needed.
+	spill   []entry
+	present int
+}
+
+func (rs *rows) has(i int, some flags) bool { return rs.flags[i]&some != 0 }
+
+func (rs *rows) grow() {
+	rs.flags, rs.firstAdd = append(rs.flags, 0), append(rs.firstAdd, dot{})
+	for c := range rs.columns {
+		rs.columns[c].counts = append(rs.columns[c].counts, 0)
+	}
+}
+
+// load unpacks a copy of an entry into room.
+func (rs *rows) load(i int, room entry) entry {
+	adds, removes := room.adds, room.removes
+	if rs.has(i, present) {
+		adds = append(adds, rs.firstAdd[i])
+	}
+	if rs.has(i, spillsAdds) {
+		adds = append(adds, rs.spill[i].adds...)
+	}
+	for c := range rs.columns {
+		if col := &rs.columns[c]; col.counts[i] > 0 {
+			removes = append(removes, dot{col.counter.replica, col.counter.stamp + uint64(col.counts[i])})
+		}
+	}
+	if rs.has(i, spillsCounts) {
+		removes = append(removes, rs.spill[i].removes...)
+		slices.SortFunc(removes, compareDots)
+	}
+	return entry{adds, removes}
+}
+
+// store packs a copy of en into a row.
+func (rs *rows) store(i int, en entry) {
+	rs.clearAdds(i)
+	rs.flags[i] = used
+	for c := range rs.columns {
+		rs.columns[c].counts[i] = 0
+	}
+	if len(en.adds) > 0 {
+		rs.setOnlyAdd(i, en.adds[0])
+	}
+	if len(en.adds) > 1 {
+		spill := rs.spillOf(i)
+		spill.adds = append(spill.adds[:0], en.adds[1:]...)
+		rs.flags[i] |= spillsAdds
+	}
+	for _, add := range en.adds {
+		if add.rank() > Plain {
+			rs.flags[i] |= ranked
+		}
+	}
+	for _, remove := range en.removes {
+		rs.storeCount(i, remove)
+	}
+}
+
+func (rs *rows) storeCount(i int, remove dot) {
+	rs.flags[i] |= remembered
+	if counts := rs.columnFor(remove); counts != nil && remove.count() <= math.MaxUint16 {
+		counts[i] = uint16(remove.count())
+		return
+	}
+	spill := rs.spillOf(i)
+	if !rs.has(i, spillsCounts) {
+		spill.removes = spill.removes[:0]
+		rs.flags[i] |= spillsCounts
+	}
+	spill.removes = append(spill.removes, remove)
+}
+
+func (rs *rows) clearAdds(i int) {
+	rs.present -= int(rs.flags[i] & present)
+	rs.flags[i] &^= addFlags
+}
+
+// setOnlyAdd replaces a row's adds by a Plain one.
+func (rs *rows) setOnlyAdd(i int, add dot) {
+	rs.clearAdds(i)
+	rs.present++
+	rs.flags[i] |= present
+	rs.firstAdd[i] = add
+}
+
+// advanceInPlace advances a counter if it is in its column and stays there.
+func (rs *rows) advanceInPlace(i int, counter dot) bool {
+	counts := rs.columnFor(counter)
+	if counts == nil || rs.has(i, spillsCounts) || counts[i] == math.MaxUint16 {
+		return false
+	}
+	counts[i]++
+	rs.flags[i] |= remembered
+	return true
+}
+
+// columnFor finds or makes the column of a remove. It gives nil if all are taken.
+func (rs *rows) columnFor(remove dot) []uint16 {
+	counter := newDot(remove.replica, remove.rank(), 0)
+	for c := range rs.columns {
+		if rs.columns[c].counter == counter {
+			return rs.columns[c].counts
+		}
+	}
+	if len(rs.columns) == mostColumns {
+		return nil
+	}
+	counts := make([]uint16, len(rs.flags))
+	rs.columns = append(rs.columns, column{counter, counts})
+	slices.SortFunc(rs.columns, func(a, b column) int { return compareDots(a.counter, b.counter) })
+	return counts
+}
+
+func (rs *rows) spillOf(i int) *entry {
+	for len(rs.spill) <= i {
+		rs.spill = append(rs.spill, entry{})
+	}
+	return &rs.spill[i]
+}
+
+func (rs *rows) copyFrom(source *rows) {
+	rs.flags = append(rs.flags, source.flags...)
+	rs.firstAdd = append(rs.firstAdd, source.firstAdd...)
+	counts := make([]uint16, len(source.columns)*len(source.flags))
+	for _, col := range source.columns {
+		n := copy(counts, col.counts)
+		rs.columns, counts = append(rs.columns, column{col.counter, counts[:n:n]}), counts[n:]
+	}
+	rs.present = source.present
+	for i := range source.flags {
+		if source.has(i, spillsAdds|spillsCounts) {
+			spill, from := rs.spillOf(i), source.spill[i]
+			spill.adds, spill.removes = append(spill.adds, from.adds...), append(spill.removes, from.removes...)
+		}
+	}
+}

@@ -1,0 +1,72 @@
+package rwset
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func sortedDots(lowestRank Rank, compare func(dot, dot) int) *rapid.Generator[[]dot] {
+	one := rapid.Custom(func(t *rapid.T) dot {
+		return newDot(
+			rapid.SampledFrom([]ReplicaID{0, 1, 2, 3, 4, math.MaxUint64}).Draw(t, "replica"),
+			rapid.SampledFrom([]Rank{lowestRank, math.MaxUint8}).Draw(t, "rank"),
+			rapid.SampledFrom([]uint64{1, 2, math.MaxUint16, math.MaxUint16 + 1, largestCount}).Draw(t, "count"))
+	})
+	return rapid.Map(rapid.SliceOfN(one, 0, 10), func(dots []dot) []dot {
+		slices.SortFunc(dots, compareDots)
+		return slices.CompactFunc(dots, func(a, b dot) bool { return compare(a, b) == 0 })
+	})
+}
+
+func TestPackedTableIsAPlainMap(t *testing.T) {
+	adds, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
+	rapid.Check(t, func(t *rapid.T) {
+		packed, plain := new(Set[int]), map[int]entry{}
+		element := rapid.IntRange(0, rapid.SampledFrom([]int{2, 30}).Draw(t, "highest"))
+		put := func(t *rapid.T, en entry) {
+			e := element.Draw(t, "element")
+			i := packed.entries.findOrInsert(e)
+			packed.entries.store(i, en)
+			packed.entries.deleteIfEmpty(i)
+			if plain[e] = en; en.empty() {
+				delete(plain, e)
+			}
+		}
+		store := func(t *rapid.T) { put(t, entry{adds.Draw(t, "adds"), removes.Draw(t, "removes")}) }
+		t.Repeat(map[string]func(*rapid.T){
+			"store": store, "store again": store,
+			"delete": func(t *rapid.T) { put(t, entry{}) },
+			"clone":  func(*rapid.T) { packed = packed.Clone() },
+			"removeWins": func(t *rapid.T) {
+				e, by := element.Draw(t, "element"), ReplicaID(rapid.IntRange(0, 4).Draw(t, "by"))
+				packed.RemoveWins(by, e)
+				plain[e], _ = plain[e].withRemove(by, Wins)
+			},
+			"": func(t *rapid.T) { requireSameEntries(t, &packed.entries, plain) },
+		})
+	})
+}
+
+func requireSameEntries(t *rapid.T, packed *table[int], plain map[int]entry) {
+	elements, rows, present := slices.Sorted(maps.Keys(plain)), packed.sorted(nil), 0
+	if len(rows) != len(elements) || packed.len() != len(elements) {
+		t.Fatalf("%d rows and length %d for the elements %v", len(rows), packed.len(), elements)
+	}
+	for n, e := range elements {
+		if i, found := packed.find(e); !found || i != rows[n] {
+			t.Fatalf("element %d is in row %d (found: %v), but sorted gives %d", e, i, found, rows[n])
+		}
+		got, want := packed.load(rows[n], entry{}), plain[e]
+		if !slices.Equal(got.adds, want.adds) || !slices.Equal(got.removes, want.removes) {
+			t.Fatalf("element %d: got %v, want %v", e, got, want)
+		}
+		present += min(1, len(want.adds))
+	}
+	if packed.present != present {
+		t.Fatalf("%d rows are counted as present, want %d", packed.present, present)
+	}
+}
