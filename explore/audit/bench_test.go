@@ -86,6 +86,14 @@ func measure(b *testing.B, path string, o audit.Options) (elapsed time.Duration,
 	return elapsed, peak
 }
 
+func fileSize(b *testing.B, path string) float64 {
+	info, err := os.Stat(path)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return float64(info.Size())
+}
+
 // BenchmarkScale audits a log, and one a tenth as long, side by side.
 func BenchmarkScale(b *testing.B) {
 	for _, s := range []shape{
@@ -108,7 +116,8 @@ func BenchmarkScale(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(largeTotal.Seconds()/float64(b.N), "s")
-			b.ReportMetric(float64(largeTotal)/float64(smallTotal), "x-the-tenth")
+			b.ReportMetric(float64(largeTotal)/float64(smallTotal), "time-ratio")
+			b.ReportMetric(fileSize(b, large)/fileSize(b, small), "size-ratio")
 			b.ReportMetric(float64(peak)/(1<<20), "peak-MiB")
 		})
 	}

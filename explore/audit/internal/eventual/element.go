@@ -14,6 +14,8 @@ type element struct {
 	name          string
 	adds, removes []*operation
 	failedAdd     *operation
+	// witness is the first read to end that shows an add of it to have taken effect.
+	witness *operation
 	// cancelledBy holds, for each add, the first acknowledged remove that is known to have seen it.
 	cancelledBy []*operation
 }
@@ -36,6 +38,14 @@ func byElement(h *jepsen.History) []*element {
 			e.adds, e.cancelledBy = append(e.adds, op), append(e.cancelledBy, nil)
 		default:
 			e.removes = append(e.removes, op)
+		}
+	}
+	for i := range h.Operations {
+		read := &h.Operations[i]
+		for _, id := range read.Read {
+			if e := elements[id]; (e.witness == nil || read.Return < e.witness.Return) && len(visibleTo(read, e.adds)) > 0 {
+				e.witness = read
+			}
 		}
 	}
 	return elements
@@ -87,9 +97,13 @@ func overtaken(reads, supporting, opposing []*operation) bool {
 // add: the add may not have seen it, and in a two-phase set it holds for good.
 func (e *element) findLost(lacking []*operation, f *findings) bool {
 	for _, read := range lacking {
-		if add := lastBefore(read, e.adds); add != nil && len(visibleTo(read, e.removes)) == 0 {
-			f.flag(lost, e, fmt.Sprintf("The final read on line %d lacks %s, though its add was acknowledged on line %d and no remove can have taken it out.",
-				read.Line, e, add.Line), add.Line, read.Line)
+		proof, how := lastBefore(read, e.adds), "its add was acknowledged"
+		if proof == nil && e.witness != nil && e.witness.Return < read.Call {
+			proof, how = e.witness, "it was read"
+		}
+		if proof != nil && len(visibleTo(read, e.removes)) == 0 {
+			f.flag(lost, e, fmt.Sprintf("The final read on line %d lacks %s, though %s on line %d and no remove can have taken it out.",
+				read.Line, e, how, proof.Line), proof.Line, read.Line)
 			return true
 		}
 	}
