@@ -125,7 +125,8 @@ func (s *session[S]) call(c *Call) error {
 	case c.Do == DoJoin && t.Join != nil:
 		return s.join(c)
 	case c.Do == DoRead:
-		c.Elements = t.Read(s.at(c.Handle))
+		// Read may return the replica's own slice, which a later call would change.
+		c.Elements = slices.Clone(t.Read(s.at(c.Handle)))
 	case c.Do == DoDrop:
 		s.slots[c.Handle] = slot[S]{}
 	case c.Do == DoDump:

@@ -184,6 +184,15 @@ func TestResultsOverwriteThoseOfAnEarlierCall(t *testing.T) {
 	}
 }
 
+func TestAReadDoesNotChangeLater(t *testing.T) {
+	set, own := careless(), []string{"a"}
+	set.Read = func(bag) []string { return own }
+	read := open(t, set).do(impls.Call{Do: impls.DoRead})
+	if own[0] = "b"; read.Elements[0] != "a" {
+		t.Error("the read is the replica's own slice")
+	}
+}
+
 func TestAMessageIsAValue(t *testing.T) {
 	d, elsewhere := open(t, careless()), open(t, careless())
 	a, b, both := d.do(update(0, "add", "a")), d.do(update(1, "add", "b")), d.do(update(0, "add", "b"))
