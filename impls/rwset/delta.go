@@ -61,11 +61,11 @@ func newDelta[E Element](e E, carried entry) *Delta[E] {
 // Apply gives s the updates in d. It visits only the elements that d names,
 // leaves d as it is and shares no memory with it.
 func (s *Set[E]) Apply(d *Delta[E]) {
-	s.joinDelta(d, dropEmpty)
+	s.joinDelta(&d.state, dropEmpty)
 }
 
 // Join gives d the updates in other, so that applying d is applying both. It
 // leaves other as it is and shares no memory with it.
 func (d *Delta[E]) Join(other *Delta[E]) {
-	d.joinDelta(other, keepEmpty)
+	d.joinDelta(&other.state, keepEmpty)
 }

@@ -2,8 +2,8 @@ package rwset
 
 import "slices"
 
-// entry is all that is known of one element, and its methods are the whole
-// algorithm. They may overwrite the receiver's lists. Both lists are sorted.
+// entry is all that is known of one element. Both lists are sorted, and the
+// methods may overwrite them.
 //
 // Invariant: each live add happened after every counted remove that outranks it.
 type entry struct {
@@ -33,35 +33,46 @@ func (en entry) withRemove(by ReplicaID, rank Rank) (entry, dot) {
 	return entry{removes: en.removes}, en.removes[i]
 }
 
-// join merges two entries into room. An add survives if no remove that is news
-// to its side outranks it, and the other side either holds it too or never saw it.
-func (en entry) join(theirs entry, weSaw, theySaw runs, room entry) entry {
-	removes, newToUs, newToThem := joinRemoves(en.removes, theirs.removes, room.removes)
-	live := room.adds
-	for a, b := en.adds, theirs.adds; len(a)+len(b) > 0; {
+// side is one party to a join of adds.
+type side struct {
+	seen runs
+	// missed is the highest rank of a remove that only the other side had counted.
+	missed Rank
+}
+
+// keeps decides on an add that only this side holds. It is gone if it is
+// concurrent with a higher remove, or if the other side has overridden it.
+func (holder *side) keeps(add dot, other *side) bool {
+	return add.rank() >= holder.missed && !other.seen.contains(add)
+}
+
+// joinAdds appends the adds that stay live to room.
+func joinAdds(ours, theirs, room []dot, we, they *side) []dot {
+	live := room
+	for len(ours)+len(theirs) > 0 {
 		switch {
-		case len(b) == 0 || len(a) > 0 && compareDots(a[0], b[0]) < 0:
-			if a[0].rank() >= newToUs && !theySaw.contains(a[0]) {
-				live = append(live, a[0])
+		case len(theirs) == 0 || len(ours) > 0 && compareDots(ours[0], theirs[0]) < 0:
+			if we.keeps(ours[0], they) {
+				live = append(live, ours[0])
 			}
-			a = a[1:]
-		case len(a) == 0 || a[0] != b[0]:
-			if b[0].rank() >= newToThem && !weSaw.contains(b[0]) {
-				live = append(live, b[0])
+			ours = ours[1:]
+		case len(ours) == 0 || ours[0] != theirs[0]:
+			if they.keeps(theirs[0], we) {
+				live = append(live, theirs[0])
 			}
-			b = b[1:]
+			theirs = theirs[1:]
 		default:
 			// By the invariant, it follows the higher removes of both sides.
-			live = append(live, a[0])
-			a, b = a[1:], b[1:]
+			live = append(live, ours[0])
+			ours, theirs = ours[1:], theirs[1:]
 		}
 	}
-	return entry{adds: live, removes: removes}
+	return live
 }
 
 // joinRemoves appends the pointwise maximum to room. It also returns, for each
 // side, the highest rank of a remove that the side had not counted, or Plain.
-func joinRemoves(ours, theirs, room []dot) (latest []dot, newToUs, newToThem Rank) {
+func joinRemoves(ours, theirs, room []dot) (latest []dot, weMissed, theyMissed Rank) {
 	latest = room
 	for len(ours)+len(theirs) > 0 {
 		var our, their dot // zero where a side has no such counter
@@ -74,13 +85,13 @@ func joinRemoves(ours, theirs, room []dot) (latest []dot, newToUs, newToThem Ran
 			their, theirs = theirs[0], theirs[1:]
 		}
 		if their.stamp > our.stamp {
-			newToUs, our = max(newToUs, their.rank()), their
+			weMissed, our = max(weMissed, their.rank()), their
 		} else if our.stamp > their.stamp {
-			newToThem = max(newToThem, our.rank())
+			theyMissed = max(theyMissed, our.rank())
 		}
 		latest = append(latest, our)
 	}
-	return latest, newToUs, newToThem
+	return latest, weMissed, theyMissed
 }
 
 // scratchSize is how many dots or runs are handled without the heap.

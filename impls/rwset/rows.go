@@ -51,13 +51,20 @@ func (rs *rows) grow() {
 
 // load unpacks a copy of an entry into room.
 func (rs *rows) load(i int, room entry) entry {
-	adds, removes := room.adds, room.removes
+	return entry{rs.loadAdds(i, room.adds), rs.loadRemoves(i, room.removes)}
+}
+
+func (rs *rows) loadAdds(i int, adds []dot) []dot {
 	if rs.has(i, present) {
 		adds = append(adds, rs.firstAdd[i])
 	}
 	if rs.has(i, spillsAdds) {
 		adds = append(adds, rs.spill[i].adds...)
 	}
+	return adds
+}
+
+func (rs *rows) loadRemoves(i int, removes []dot) []dot {
 	for c := range rs.columns {
 		if col := &rs.columns[c]; col.counts[i] > 0 {
 			removes = append(removes, dot{col.counter.replica, col.counter.stamp + uint64(col.counts[i])})
@@ -67,30 +74,39 @@ func (rs *rows) load(i int, room entry) entry {
 		removes = append(removes, rs.spill[i].removes...)
 		slices.SortFunc(removes, compareDots)
 	}
-	return entry{adds, removes}
+	return removes
 }
 
 // store packs a copy of en into a row.
 func (rs *rows) store(i int, en entry) {
-	rs.clearAdds(i)
-	rs.flags[i] = used
-	for c := range rs.columns {
-		rs.columns[c].counts[i] = 0
+	rs.storeAdds(i, en.adds)
+	rs.storeRemoves(i, en.removes)
+}
+
+func (rs *rows) storeAdds(i int, adds []dot) {
+	if len(adds) == 0 {
+		rs.clearAdds(i)
+		return
 	}
-	if len(en.adds) > 0 {
-		rs.setOnlyAdd(i, en.adds[0])
-	}
-	if len(en.adds) > 1 {
+	rs.setOnlyAdd(i, adds[0])
+	if len(adds) > 1 {
 		spill := rs.spillOf(i)
-		spill.adds = append(spill.adds[:0], en.adds[1:]...)
+		spill.adds = append(spill.adds[:0], adds[1:]...)
 		rs.flags[i] |= spillsAdds
 	}
-	for _, add := range en.adds {
+	for _, add := range adds {
 		if add.rank() > Plain {
 			rs.flags[i] |= ranked
 		}
 	}
-	for _, remove := range en.removes {
+}
+
+func (rs *rows) storeRemoves(i int, removes []dot) {
+	rs.flags[i] &^= remembered | spillsCounts
+	for c := range rs.columns {
+		rs.columns[c].counts[i] = 0
+	}
+	for _, remove := range removes {
 		rs.storeCount(i, remove)
 	}
 }
@@ -114,7 +130,7 @@ func (rs *rows) clearAdds(i int) {
 	rs.flags[i] &^= addFlags
 }
 
-// setOnlyAdd replaces a row's adds by a Plain one.
+// setOnlyAdd replaces a row's adds by one, and takes it to be Plain.
 func (rs *rows) setOnlyAdd(i int, add dot) {
 	rs.clearAdds(i)
 	rs.present++

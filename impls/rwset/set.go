@@ -102,22 +102,7 @@ func (s *Set[E]) All() iter.Seq[E] {
 // Merge gives s every update that other has seen. It leaves other as it is and
 // shares no memory with it.
 func (s *Set[E]) Merge(other *Set[E]) {
-	// Pairing the rows first keeps the index and the rows from evicting each other.
-	partners := make([]int, len(s.entries.elements)+other.entries.len())
-	for j := range other.entries.all {
-		partners[s.entries.findOrInsert(other.entries.elements[j])] = j + 1
-	}
-	var room joinRoom
-	for i := range s.entries.all {
-		// A state, unlike a delta, speaks of every element: where it has no
-		// entry, it has removed all the adds that it has seen.
-		var theirs entry
-		if j := partners[i] - 1; j >= 0 {
-			theirs = other.entries.load(j, room.theirs.room())
-		}
-		s.joinRow(i, theirs, other.seen, dropEmpty, &room)
-	}
-	s.seen.union(other.seen)
+	s.joinState(&other.state)
 }
 
 // Clone returns an independent copy.

@@ -1,0 +1,116 @@
+package rwset
+
+// state is what a Set and a Delta are both made of. An add that is in seen but
+// in no entry has been overridden.
+type state[E Element] struct {
+	entries table[E]
+	seen    runs
+}
+
+// emptyEntries says what becomes of an entry with nothing left in it. A Set
+// forgets it; a Delta keeps it, to name the element whose adds it overrides.
+type emptyEntries bool
+
+const (
+	dropEmpty emptyEntries = false
+	keepEmpty emptyEntries = true
+)
+
+// noRow stands for an element of which the other side has no entry.
+const noRow = -1
+
+// join takes the rows of a set or a delta into another, one at a time.
+type join struct {
+	ours, theirs *rows
+	we, they     side
+	// aligned says that both sides have the same columns.
+	aligned bool
+	room    struct{ ours, theirs, joined [scratchSize]dot }
+}
+
+func (s *state[E]) startJoin(other *state[E]) join {
+	return join{ours: &s.entries.rows, theirs: &other.entries.rows, we: side{seen: s.seen}, they: side{seen: other.seen}}
+}
+
+// joinState visits every row. A state speaks of all elements: where it has no
+// entry, it has removed every add that it has seen.
+func (s *state[E]) joinState(other *state[E]) {
+	// Pairing the rows first keeps the index and the rows from evicting each other.
+	partners := make([]int, len(s.entries.elements)+other.entries.len())
+	for j := range other.entries.all {
+		partners[s.entries.findOrInsert(other.entries.elements[j])] = j + 1
+	}
+	join := s.startJoin(other)
+	join.alignColumns()
+	for i := range s.entries.all {
+		join.rows(i, partners[i]-1)
+		s.entries.deleteIfEmpty(i)
+	}
+	s.seen.union(other.seen)
+}
+
+// joinDelta visits only the elements that the delta names.
+func (s *state[E]) joinDelta(d *state[E], empties emptyEntries) {
+	join := s.startJoin(d)
+	for j := range d.entries.all {
+		i := s.entries.findOrInsert(d.entries.elements[j])
+		join.rows(i, j)
+		if empties == dropEmpty {
+			s.entries.deleteIfEmpty(i)
+		}
+	}
+	s.seen.union(d.seen)
+}
+
+func (jn *join) alignColumns() {
+	jn.aligned = true
+	for _, col := range jn.theirs.columns {
+		jn.aligned = jn.aligned && jn.ours.columnFor(col.counter) != nil
+	}
+	jn.aligned = jn.aligned && len(jn.ours.columns) == len(jn.theirs.columns)
+}
+
+// rows joins their row j into our row i.
+func (jn *join) rows(i, j int) {
+	var theirAdds []dot
+	jn.we.missed, jn.they.missed = Plain, Plain
+	if j != noRow {
+		if jn.aligned && !jn.ours.has(i, spillsCounts) && !jn.theirs.has(j, spillsCounts) {
+			jn.packedRemoves(i, j)
+		} else {
+			jn.removes(i, j)
+		}
+		theirAdds = jn.theirs.loadAdds(j, jn.room.theirs[:0])
+	}
+	ourAdds := jn.ours.loadAdds(i, jn.room.ours[:0])
+	jn.ours.storeAdds(i, joinAdds(ourAdds, theirAdds, jn.room.joined[:0], &jn.we, &jn.they))
+}
+
+func (jn *join) removes(i, j int) {
+	ours, theirs := jn.ours.loadRemoves(i, jn.room.ours[:0]), jn.theirs.loadRemoves(j, jn.room.theirs[:0])
+	latest, weMissed, theyMissed := joinRemoves(ours, theirs, jn.room.joined[:0])
+	jn.ours.storeRemoves(i, latest)
+	jn.we.missed, jn.they.missed = weMissed, theyMissed
+}
+
+// packedRemoves is removes without the unpacking, and without branches that
+// would be mispredicted half the time.
+func (jn *join) packedRemoves(i, j int) {
+	var weMissed, theyMissed int
+	for c := range jn.ours.columns {
+		col := &jn.ours.columns[c]
+		our, their, rank := col.counts[i], jn.theirs.columns[c].counts[j], int(col.counter.rank())
+		weMissed = max(weMissed, rank*oneIf(their > our))
+		theyMissed = max(theyMissed, rank*oneIf(our > their))
+		col.counts[i] = max(our, their)
+	}
+	jn.ours.flags[i] |= jn.theirs.flags[j] & remembered
+	jn.we.missed, jn.they.missed = Rank(weMissed), Rank(theyMissed)
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
