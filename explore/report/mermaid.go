@@ -25,35 +25,32 @@ func (r *Report) WriteMermaid(w io.Writer) error {
 	for replica := range lanes {
 		fmt.Fprintf(&b, "    participant %s\n", history.ReplicaName(replica))
 	}
-	// A note over several lanes does not grow with its text.
-	banner := func(paragraphs ...string) {
-		const columnsPerLane = 16
+	// Only a note over a single lane grows with its text.
+	banner := func(replica int, paragraphs ...string) {
+		const widest = 48
 		var lines []string
 		for _, paragraph := range paragraphs {
-			for _, line := range wrapHard(paragraph, columnsPerLane*min(max(lanes, 2), 6)-6) {
+			for _, line := range wrapHard(paragraph, widest) {
 				lines = append(lines, mermaidText(line))
 			}
 		}
-		fmt.Fprintf(&b, "    Note over r1,r%d: %s\n", lanes, strings.Join(lines, "<br/>"))
+		fmt.Fprintf(&b, "    Note over %s: %s\n", history.ReplicaName(replica), strings.Join(lines, "<br/>"))
 	}
-	banner(r.Verdict.label() + " " + r.headline())
+	banner(0, r.Verdict.label()+" "+r.headline())
 	for _, t := range traces {
 		if len(traces) > 1 {
-			banner("On " + Printable(t.Set))
+			banner(0, "On "+Printable(t.Set))
 		}
 		if legend := t.legend(); legend != "" {
-			banner(legend)
+			banner(0, legend)
 		}
 		t.mermaidEvents(&b)
 		if f := t.Failure; f != nil {
 			paragraphs := []string{"✗ " + Printable(f.Summary)}
-			for _, read := range f.reads() {
-				paragraphs = append(paragraphs, strings.TrimSpace(read.Label)+" "+read.Read)
-			}
 			for _, claim := range f.Argument {
-				paragraphs = append(paragraphs, Printable(claim.Text))
+				paragraphs = append(paragraphs, "• "+Printable(claim.Text))
 			}
-			banner(paragraphs...)
+			banner(f.Replica, paragraphs...)
 		}
 	}
 	_, err := io.WriteString(w, b.String())

@@ -37,6 +37,8 @@ func (r *Report) headline() string {
 	}
 	var size string
 	switch c, b := r.Counterexample, r.Bounds; {
+	case c != nil && c.Against != nil:
+		line, size = r.Set+" and "+r.Against+" break "+c.Property, c.size()
 	case c != nil:
 		line += " breaks " + r.propertyNames(c.Property)
 		size = c.size()
