@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"runtime/debug"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/crdtcheck/crdtcheck/explore"
+)
+
+// searchFlags are the flags that become explore.Options. Each command declares the groups that it uses.
+type searchFlags struct {
+	app *app
+	fs  *pflag.FlagSet
+	o   explore.Options
+
+	spec, shard, memory string
+	symmetry            bool
+}
+
+func (a *app) searchFlags(fs *pflag.FlagSet) *searchFlags {
+	f := &searchFlags{app: a, fs: fs, symmetry: true, memory: "1GiB"}
+	f.o.Specs, f.o.Notify = a.Specs, a.notify
+	return f
+}
+
+// bounds declares the size of what is tried. The help shows the defaults; explore applies them.
+func (f *searchFlags) bounds(replicas, ops, elements string) *searchFlags {
+	f.fs.IntVar(&f.o.Replicas, "replicas", 0, "number of replicas ("+replicas+")")
+	f.fs.IntVar(&f.o.Ops, "ops", 0, "most updates, of all replicas together ("+ops+")")
+	f.fs.IntVar(&f.o.Elements, "elements", 0, "number of elements ("+elements+")")
+	f.fs.StringSliceVar(&f.o.ElementNames, "element-names", nil, "the elements, separated by commas, in place of a,b,...")
+	f.fs.IntVar(&f.o.Restarts, "restarts", 0, "how often each replica may be saved and loaded")
+	f.fs.IntVar(&f.o.Skew, "skew", 0, "how far an update's time may run ahead of its logical time (at most 3)")
+	f.fs.IntVar(&f.o.Merges, "merges", 0, "most merges and deliveries in a schedule (default: no bound, if the set has dump)")
+	f.fs.IntVar(&f.o.Workers, "workers", 0, "number of workers (default: all cores)")
+	return f.network()
+}
+
+func (f *searchFlags) network() *searchFlags {
+	f.fs.StringVar(&f.o.Network, "network", "", "sync or async (default) for states; causal (default), fifo or unordered for messages")
+	f.fs.BoolVar(&f.o.Duplicates, "duplicates", false, "let a message arrive more than once")
+	f.fs.DurationVar(&f.o.Timeout, "timeout", 0, "stop after this long, as in 90s or 2h, with exit 3")
+	f.fs.DurationVar(&f.o.CallTimeout, "call-timeout", 10*time.Second, "time allowed for one call into the set")
+	return f
+}
+
+func (f *searchFlags) specification() *searchFlags {
+	f.fs.StringVar(&f.spec, "spec", "", "a specification, or a ranking such as 'remove < add' (default: the one that the set claims)")
+	return f
+}
+
+func (f *searchFlags) properties() *searchFlags {
+	f.fs.StringSliceVar(&f.o.Properties, "property", nil, "any of spec, convergence, merge-laws, sequential (default spec,convergence)")
+	return f
+}
+
+// exhaustive declares the bounds and the engine of a search of every history.
+func (f *searchFlags) exhaustive() *searchFlags {
+	f.bounds("default 3, at most 8", "default 5, at most 12; times replicas at most 64", "default 2, at most 8")
+	f.fs.StringVar(&f.o.Engine, "engine", "fast", "fast, or plain for a slow and simple second opinion")
+	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
+	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")
+	f.fs.BoolVar(&f.o.FullClosure, "full-closure", false, "never rely on one state per view; slower, and needed only if combine asks for it")
+	return f
+}
+
+func (f *searchFlags) longRuns() *searchFlags {
+	f.fs.StringVar(&f.shard, "shard", "", "search part I/N, with I from 0; auto reads it from Slurm or Kubernetes")
+	f.fs.StringVar(&f.o.Checkpoint, "checkpoint", "", "save progress to this file, and resume from it if it exists")
+	f.fs.DurationVar(&f.o.CheckpointEvery, "checkpoint-every", 5*time.Second, "time between checkpoints")
+	return f
+}
+
+func (f *searchFlags) sampling() *searchFlags {
+	f.bounds("default and most 16", "default 200, at most 2000", "default 32, at most 1000")
+	f.fs.Uint64Var(&f.o.Seed, "seed", 0, "picks the runs (default: a new one, which is printed)")
+	f.fs.IntVar(&f.o.Runs, "runs", 0, "number of runs (default 1000)")
+	return f
+}
+
+// options returns the parsed flags.
+func (f *searchFlags) options() (o explore.Options, err error) {
+	// To explore, zero means the default; typed as a flag, it is a mistake.
+	for _, name := range []string{"replicas", "ops", "elements", "merges", "workers", "runs", "limit", "call-timeout", "checkpoint-every"} {
+		if flag := f.fs.Lookup(name); flag != nil && flag.Changed && strings.TrimSuffix(flag.Value.String(), "s") == "0" {
+			return o, fmt.Errorf("--%s is 0, but must be positive", name)
+		}
+	}
+	for _, name := range []string{"spec", "network", "engine", "shard", "checkpoint"} {
+		if flag := f.fs.Lookup(name); flag != nil && flag.Changed && flag.Value.String() == "" {
+			return o, fmt.Errorf("--%s is empty", name)
+		}
+	}
+	o = f.o
+	o.NoSymmetry = !f.symmetry
+	for i := range o.Properties {
+		o.Properties[i] = strings.TrimSpace(o.Properties[i])
+	}
+	if f.spec != "" {
+		if o.Spec, err = f.app.lookupSpec(f.spec); err != nil {
+			return o, err
+		}
+	}
+	if f.shard != "" {
+		if o.Shard, o.Shards, err = parseShard(f.shard); err != nil {
+			return o, err
+		}
+	}
+	if o.Memory, err = parseMemory(f.memory); err != nil {
+		return o, err
+	}
+	tuneCollector(o.Memory)
+	return o, nil
+}
+
+var memorySize = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?) ?(?:([kmgt])i?b?|b)$`)
+
+func parseMemory(text string) (int64, error) {
+	match := memorySize.FindStringSubmatch(text)
+	if match == nil {
+		return 0, fmt.Errorf("--memory is %q, but must be a size with its unit, as in 512MiB or 4GiB", text)
+	}
+	bytes, err := strconv.ParseFloat(match[1], 64)
+	if match[2] != "" {
+		bytes *= float64(int64(1024) << (10 * strings.Index("kmgt", strings.ToLower(match[2]))))
+	}
+	if err != nil || bytes < 1 || bytes > 1<<50 {
+		return 0, errors.New("--memory must be from 1B to 1024TiB")
+	}
+	return int64(bytes), nil
+}
+
+// tuneCollector lets garbage pile up while there is room, since copying states makes much of it.
+func tuneCollector(memory int64) {
+	const headroomPercent, leastLimit = 400, 64 << 20
+	debug.SetGCPercent(headroomPercent)
+	debug.SetMemoryLimit(max(memory*7/8, leastLimit))
+}

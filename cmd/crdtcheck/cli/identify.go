@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/crdtcheck/crdtcheck/explore"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+func (a *app) identifyCommand() command {
+	return command{
+		name: "identify", args: "SET",
+		about: "Find which specifications a set meets.\nEach of the others gets a smallest witness. Exits with 1 only if the set meets none.",
+		examples: `crdtcheck identify paper-state
+			crdtcheck identify 'exec:node adapter.js' --ops 4 --elements 1`,
+		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
+			flags := a.searchFlags(fs).exhaustive()
+			out := a.outputFlags(fs)
+			return func(ctx context.Context, args []string) (int, error) {
+				sets, o, err := flags.resolve(args, 1, "identify SET")
+				if err == nil {
+					err = out.prepare()
+				}
+				if err != nil {
+					return 0, err
+				}
+				progress := a.newProgress()
+				o.Progress = progress.show
+				matches, err := explore.Identify(ctx, sets[0], o)
+				progress.done()
+				if err != nil {
+					return 0, err
+				}
+				return out.finishIdentity(newIdentity(args[0], matches))
+			}
+		},
+	}
+}
+
+// identity is the JSON form of identify's result.
+type identity struct {
+	Format  int             `json:"format"`
+	Command string          `json:"command"`
+	Verdict report.Verdict  `json:"verdict"`
+	Set     string          `json:"set"`
+	Meets   []string        `json:"meets"`
+	Specs   []explore.Match `json:"specs"`
+}
+
+func newIdentity(set string, matches []explore.Match) identity {
+	id := identity{Format: report.Format, Command: "identify", Verdict: report.Fail, Set: set, Meets: []string{}, Specs: matches}
+	for _, m := range matches {
+		if m.Report != nil && m.Report.Verdict == report.Pass {
+			id.Verdict, id.Meets = report.Pass, append(id.Meets, m.Spec)
+		}
+	}
+	if slices.ContainsFunc(matches, func(m explore.Match) bool { return m.Report != nil && m.Report.Verdict == report.Incomplete }) {
+		id.Verdict = report.Incomplete
+	}
+	return id
+}
+
+var unsafeInName = regexp.MustCompile(`[^\w-]+`)
+
+func (out *output) finishIdentity(id identity) (int, error) {
+	if err := out.finishTable(id, func() error { return out.printIdentity(id) }); err != nil {
+		return 0, err
+	}
+	for _, m := range id.Specs {
+		if m.Report == nil {
+			continue
+		}
+		if err := out.save(m.Report, filepath.Join(out.dir, unsafeInName.ReplaceAllString(m.Spec, "_"))); err != nil {
+			return 0, err
+		}
+	}
+	return exitCode(id.Verdict), nil
+}
+
+func (out *output) printIdentity(id identity) error {
+	w := out.app.stdout
+	table := newTable(w)
+	fmt.Fprintln(table, "specification\tmet\tevidence")
+	var failed []*report.Report
+	var passed *report.Report
+	for _, m := range id.Specs {
+		met, evidence := "-", "needs "+strings.Join(m.Lacks, " and ")
+		if m.Report != nil {
+			met, evidence = map[report.Verdict]string{report.Pass: "yes", report.Fail: "no", report.Incomplete: "unknown"}[m.Report.Verdict], outcomeOf(m.Report)
+			if m.Report.Verdict == report.Fail {
+				failed = append(failed, m.Report)
+			} else {
+				passed = m.Report
+			}
+		}
+		if m.Spec == spec.None {
+			m.Spec += " (convergence alone)"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\n", report.Printable(m.Spec), met, evidence)
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	for _, r := range failed {
+		fmt.Fprintf(w, "\nAgainst %s:\n  %s\n  %s\n", report.Printable(r.Spec),
+			strings.Join(r.Counterexample.Steps, "; "), report.Printable(r.Counterexample.Explanation[0]))
+	}
+	if passed != nil {
+		fmt.Fprintf(w, "\nFor %s: %s\n", report.Printable(passed.Spec), report.Printable(passed.Summary))
+	}
+	fmt.Fprintf(w, "\nFor one specification in full: %s check %s --spec NAME\n", out.app.invocation(), shellQuote(report.Printable(id.Set)))
+	return nil
+}

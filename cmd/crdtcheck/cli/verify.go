@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/mattn/go-shellwords"
+	"github.com/spf13/pflag"
+
+	"github.com/crdtcheck/crdtcheck/explore/report"
+)
+
+func (a *app) verifyCommand() command {
+	return command{
+		name: "verify",
+		about: "Check every built-in set against its expected verdicts.\n" +
+			"The paper's algorithms and the seeded faults are expected to fail. Exits with 0 when all is as expected.",
+		examples: "crdtcheck verify\ncrdtcheck verify --junit verify.xml",
+		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
+			workers := fs.Int("workers", 0, "number of workers (default: all cores)")
+			timeout := fs.Duration("timeout", 0, "stop after this long, with exit 3")
+			out := a.outputFlags(fs).withJUnit()
+			return func(ctx context.Context, args []string) (int, error) {
+				if err := wantArgs(args, 0, 0, "verify"); err != nil {
+					return 0, err
+				}
+				if err := out.prepare(); err != nil {
+					return 0, err
+				}
+				rows, err := a.suite()
+				if err != nil {
+					return 0, err
+				}
+				var flags []string
+				if fs.Changed("workers") {
+					flags = []string{"--workers", fmt.Sprint(*workers)}
+				}
+				result, err := a.verify(ctx, rows, flags, *timeout)
+				if err != nil {
+					return 0, err
+				}
+				return out.finishVerification(result)
+			}
+		},
+	}
+}
+
+// verification is the JSON form of verify's result.
+type verification struct {
+	Format  int            `json:"format"`
+	Command string         `json:"command"`
+	Verdict report.Verdict `json:"verdict"`
+	Cases   []verified     `json:"cases"`
+}
+
+type verified struct {
+	Command    string         `json:"command"`
+	Expected   string         `json:"expected"`
+	Got        string         `json:"got"`
+	AsExpected bool           `json:"as_expected"`
+	Report     *report.Report `json:"report"`
+}
+
+func (a *app) verify(ctx context.Context, rows []expectation, flags []string, timeout time.Duration) (verification, error) {
+	if timeout != 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, timeout)
+		defer cancel()
+	}
+	result := verification{Format: report.Format, Command: "verify", Verdict: report.Pass}
+	progress := a.newProgress()
+	defer progress.done()
+	for i, row := range rows {
+		progress.show(float64(i)/float64(len(rows)), row.command)
+		r, err := a.runRow(ctx, row.command, flags)
+		if err != nil {
+			return result, fmt.Errorf("%s: %w", row.command, err)
+		}
+		got := verified{row.command, row.outcome, outcomeOf(r), row.isMetBy(r), r}
+		result.Cases = append(result.Cases, got)
+		switch {
+		case got.AsExpected:
+		case r.Verdict != report.Incomplete:
+			result.Verdict = report.Fail
+		case result.Verdict == report.Pass:
+			result.Verdict = report.Incomplete
+		}
+	}
+	return result, nil
+}
+
+// runRow runs a row's command as if it had been typed, so that the table shows how to repeat it.
+func (a *app) runRow(ctx context.Context, line string, extra []string) (*report.Report, error) {
+	words, err := shellwords.Parse(line)
+	if err != nil {
+		return nil, err
+	}
+	fs := newFlagSet()
+	flags, search, arity := a.searchFlags(fs).specification().properties(), searcher(check), 1
+	if words[0] == "random" {
+		flags, search = flags.sampling(), random
+	} else if flags.exhaustive(); words[0] == "compare" {
+		search, arity = compare, 2
+	}
+	if err := fs.Parse(append(words[1:], extra...)); err != nil {
+		return nil, err
+	}
+	sets, o, err := flags.resolve(fs.Args(), arity, line)
+	if err != nil {
+		return nil, err
+	}
+	return search(ctx, sets, o)
+}
+
+func (out *output) finishVerification(result verification) (int, error) {
+	if err := out.finishTable(result, func() error { return out.printVerification(result) }); err != nil {
+		return 0, err
+	}
+	var cases []report.JUnitCase
+	for _, c := range result.Cases {
+		testCase := report.JUnitCase{Name: c.Command, Report: c.Report}
+		if !c.AsExpected {
+			testCase.Problem = fmt.Sprintf("expected: %s; got: %s", c.Expected, c.Got)
+		}
+		cases = append(cases, testCase)
+	}
+	var paths []string
+	if out.junit != "" {
+		paths = append(paths, out.junit)
+	}
+	if out.dir != "" {
+		paths = append(paths, filepath.Join(out.dir, "junit.xml"))
+	}
+	for _, path := range paths {
+		if err := writeJUnit(path, "crdtcheck verify", cases); err != nil {
+			return 0, err
+		}
+	}
+	return exitCode(result.Verdict), nil
+}
+
+func (out *output) printVerification(result verification) error {
+	table := newTable(out.app.stdout)
+	fmt.Fprintln(table, "\toutcome (replicas x updates)\tcommand")
+	expected := 0
+	for _, c := range result.Cases {
+		mark, outcome := "WRONG", c.Got+"; expected: "+c.Expected
+		if c.AsExpected {
+			mark, outcome = "ok", c.Got
+			expected++
+		} else if c.Report.Verdict == report.Incomplete {
+			mark, outcome = "?", c.Got
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\n", mark, outcome, report.Printable(c.Command))
+	}
+	fmt.Fprintf(table, "\n%d of %d outcomes are as expected. Run a row's command to see it in full.\n", expected, len(result.Cases))
+	return table.Flush()
+}

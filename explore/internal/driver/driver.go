@@ -1,0 +1,196 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// Driver queues calls for one session and runs them in batches.
+type Driver struct {
+	*shift
+	Info impls.Info
+	// Calls is the batch. After Flush it holds the results, until Reset.
+	Calls []impls.Call
+
+	session impls.Session
+	flushed int
+	handles int
+	free    []int
+	// failed marks the handles whose state a panic or an error may have wrecked.
+	failed []bool
+}
+
+// Queue adds a call to the batch. The pointer is good until the next Queue.
+func (d *Driver) Queue(verb impls.Verb, handle int) *impls.Call {
+	if len(d.Calls) == cap(d.Calls) {
+		d.Calls = append(d.Calls, impls.Call{})
+	} else {
+		d.Calls = d.Calls[:len(d.Calls)+1]
+	}
+	call := &d.Calls[len(d.Calls)-1]
+	*call = impls.Call{Do: verb, Handle: handle, Dump: call.Dump[:0]}
+	return call
+}
+
+// Last is the index in Calls of the call queued last.
+func (d *Driver) Last() int { return len(d.Calls) - 1 }
+
+// New queues the creation of a replica, and returns its handle.
+func (d *Driver) New(replica, replicas int) int {
+	call := d.Queue(impls.DoNew, d.handle())
+	call.Replica, call.Replicas = replica, replicas
+	return call.Handle
+}
+
+// Clone queues a copy of from, and returns its handle.
+func (d *Driver) Clone(from int) int {
+	call := d.Queue(impls.DoClone, d.handle())
+	call.From = from
+	return call.Handle
+}
+
+// Drop queues the release of a handle.
+func (d *Driver) Drop(handle int) {
+	d.Queue(impls.DoDrop, handle)
+	d.free = append(d.free, handle)
+}
+
+func (d *Driver) handle() int {
+	if last := len(d.free) - 1; last >= 0 {
+		handle := d.free[last]
+		d.free = d.free[:last]
+		return handle
+	}
+	d.handles++
+	for len(d.failed) <= d.handles {
+		d.failed = append(d.failed, false)
+	}
+	return d.handles
+}
+
+// Reset forgets the calls that have run. Those still queued move to the front.
+func (d *Driver) Reset() {
+	waiting := len(d.Calls) - d.flushed
+	for i := range waiting {
+		// Swapping keeps each Dump buffer with one owner.
+		d.Calls[i], d.Calls[d.flushed+i] = d.Calls[d.flushed+i], d.Calls[i]
+	}
+	d.Calls, d.flushed = d.Calls[:waiting], 0
+}
+
+// Flush runs the queued calls.
+func (d *Driver) Flush() {
+	d.Poll()
+	if d.Info.Remote && d.flushed < len(d.Calls) {
+		d.untimed.Store(true)
+		token := d.enter()
+		err := d.session.Run(d.Calls[d.flushed:])
+		d.leave(token)
+		d.untimed.Store(false)
+		if err != nil {
+			Abort(err)
+		}
+		d.flushed = len(d.Calls)
+	}
+	for d.flushed < len(d.Calls) {
+		d.runLocally()
+	}
+}
+
+// Running is the index in Calls of the call that hung.
+func (d *Driver) Running() int { return d.flushed }
+
+var errEarlier = errors.New("an earlier call on this replica failed")
+
+// runLocally runs calls one at a time, up to the first that panics.
+func (d *Driver) runLocally() {
+	var token uint64
+	inCall := false
+	defer func() {
+		if !inCall {
+			return
+		}
+		r := recover()
+		if r == nil {
+			return // the set called runtime.Goexit, which Watch.Run reports
+		}
+		err := fmt.Errorf("panic: %v%s", r, panicSite())
+		d.leave(token)
+		d.Calls[d.flushed].Err = err
+		d.finish()
+	}()
+	for d.flushed < len(d.Calls) {
+		call := &d.Calls[d.flushed]
+		if d.usesFailed(call) {
+			// It might wait for ever on a lock that the failure left held.
+			call.Err = errEarlier
+			d.finish()
+			continue
+		}
+		token, inCall = d.enter(), true
+		err := d.session.Run(d.Calls[d.flushed : d.flushed+1])
+		inCall = false
+		d.leave(token)
+		if err != nil {
+			Abort(err)
+		}
+		d.finish()
+	}
+}
+
+func (d *Driver) usesFailed(call *impls.Call) bool {
+	switch call.Do {
+	case impls.DoNew, impls.DoDrop, impls.DoJoin:
+		return false
+	case impls.DoClone:
+		return d.failed[call.From]
+	case impls.DoMerge:
+		return d.failed[call.From] || d.failed[call.Handle]
+	default:
+		return d.failed[call.Handle]
+	}
+}
+
+func (d *Driver) finish() {
+	if call := &d.Calls[d.flushed]; call.Do != impls.DoJoin && call.Do != impls.DoShow {
+		d.failed[call.Handle] = call.Err != nil
+	}
+	d.flushed++
+}
+
+// panicSite names the line that panicked, without a stack trace.
+func panicSite() string {
+	callers := make([]uintptr, 32)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers)])
+	for {
+		frame, more := frames.Next()
+		if !strings.HasPrefix(frame.Function, "runtime.") && !strings.HasPrefix(frame.Function, "internal/") {
+			return fmt.Sprintf(" (%s:%d)", filepath.Base(frame.File), frame.Line)
+		}
+		if !more {
+			return ""
+		}
+	}
+}
+
+// Broken aborts with a fault of the set's adapter, as opposed to the set.
+func (d *Driver) Broken(format string, args ...any) {
+	Abort(fmt.Errorf("%s: %s", d.Info.Name, fmt.Sprintf(format, args...)))
+}
+
+// MustWork aborts if call, a clone or a dump of a sound replica, failed.
+func (d *Driver) MustWork(call *impls.Call) {
+	if call.Err == nil {
+		return
+	}
+	verb := "dump"
+	if call.Do == impls.DoClone {
+		verb = "clone"
+	}
+	d.Broken("%s failed: %v", verb, call.Err)
+}

@@ -1,0 +1,120 @@
+package driver
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// SelfTest tries the set's clone and dump, on which the searches rely, and
+// aborts with what is wrong with them. It reports whether the set draws random
+// values. Faults of the set itself are left for the search to find and explain.
+func (d *Driver) SelfTest(p *model.Problem) (random bool) {
+	first, ok := d.exercise(p)
+	if !ok {
+		return false
+	}
+	second, ok := d.exercise(p)
+	return ok && !slices.Equal(first, second)
+}
+
+// look is a replica's read and dump.
+type look struct{ read, dump string }
+
+type tester struct {
+	*Driver
+	handles []int
+	// setFailed: the set returned an error, so nothing more can be concluded.
+	setFailed bool
+}
+
+// exercise makes updates of every kind at one replica, and returns how it looked after each.
+func (d *Driver) exercise(p *model.Problem) (looks []look, ok bool) {
+	t := &tester{Driver: d}
+	defer func() {
+		for _, handle := range t.handles {
+			d.Drop(handle)
+		}
+	}()
+	writer, bystander := t.keep(d.New(0, p.Replicas)), t.keep(d.New(p.Replicas-1, p.Replicas))
+	before, untouched := t.look(writer), t.look(bystander)
+	if !t.setFailed && d.Info.Portable && before.dump != untouched.dump {
+		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
+	}
+	add := p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)]
+	update := impls.Update{ID: history.ID{Seq: 1}, Element: p.Elements[0], Time: 1}
+	for _, kind := range p.Spec.Kinds {
+		for _, update.Kind = range []string{add, kind} {
+			if t.setFailed {
+				return nil, false
+			}
+			copied := t.checkedClone(writer, before)
+			d.Queue(impls.DoUpdate, writer).Update = update
+			if !t.run().Refused {
+				update.ID.Seq++
+				update.Time++
+			}
+			after := t.look(writer)
+			if t.look(bystander).read != untouched.read || t.setFailed {
+				return nil, false
+			}
+			if d.Info.CanDump && after.read != before.read && after.dump == before.dump {
+				d.Broken("its dump is incomplete: %s changed the read from %s to %s but not the dump", update.Kind, before.read, after.read)
+			}
+			if copied != 0 && t.look(copied) != before && !t.setFailed {
+				d.Broken("its clone is not independent: %s on a replica changed a clone made before", update.Kind)
+			}
+			looks, before = append(looks, after), after
+		}
+	}
+	return looks, true
+}
+
+// checkedClone returns a clone that looks like the original, or 0 if the set has no clone.
+func (t *tester) checkedClone(original int, expected look) int {
+	if !t.Info.CanClone {
+		return 0
+	}
+	copied := t.keep(t.Clone(original))
+	t.MustWork(t.run())
+	switch got := t.look(copied); {
+	case got.read != expected.read:
+		t.Broken("its clone is not a copy: it reads %s where the original reads %s", got.read, expected.read)
+	case got.dump != expected.dump:
+		t.Broken("its clone is not a copy: it dumps %.200q where the original dumps %.200q", got.dump, expected.dump)
+	}
+	return copied
+}
+
+func (t *tester) keep(handle int) int {
+	t.handles = append(t.handles, handle)
+	return handle
+}
+
+// run flushes, and returns the last call.
+func (t *tester) run() *impls.Call {
+	t.Reset()
+	t.Flush()
+	t.setFailed = t.setFailed || slices.ContainsFunc(t.Calls, func(c impls.Call) bool { return c.Err != nil })
+	return &t.Calls[t.Last()]
+}
+
+func (t *tester) look(handle int) look {
+	t.Queue(impls.DoRead, handle)
+	seen := look{read: history.FormatSet(slices.Sorted(slices.Values(t.run().Elements)))}
+	if !t.Info.CanDump || t.setFailed {
+		return seen
+	}
+	dump := func() string {
+		t.Queue(impls.DoDump, handle)
+		call := t.run()
+		t.MustWork(call)
+		return string(call.Dump)
+	}
+	if seen.dump = dump(); dump() != seen.dump {
+		t.Broken("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
+	}
+	return seen
+}

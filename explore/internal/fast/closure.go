@@ -1,0 +1,261 @@
+package fast
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+)
+
+// closure finds every state that each slot can hold, by following all edges to
+// a fixed point. It may combine states that no single run holds together, so a
+// pass is sound but a failure is only a suspect.
+type closure struct {
+	*graph
+	machine *store.Machine
+	history *model.History
+
+	actions [model.MaxOps]action
+	// stages[i+1] fills the slots whose highest update is i, in rising order of view.
+	stages [model.MaxOps + 1][]stage
+	// worlds[i] holds one world for each way to choose the results of the first i updates.
+	worlds [model.MaxOps + 1][]world
+	// doubt[i]: one of the first i updates was accepted from some states only.
+	doubt [model.MaxOps + 1]bool
+	calls []store.Call
+}
+
+// stage fills the slots of one view, or one joined message.
+type stage struct {
+	view  model.Mask
+	slots []uint16
+	edges []store.Edge
+}
+
+// world holds each slot's contents.
+type world struct {
+	slots [][]member
+	// failed: the set failed in a call that leads into a new view.
+	failed bool
+}
+
+// member is a state with the fewest restarts that its replica needs to hold it, or a message.
+type member struct {
+	value    store.Value
+	restarts int
+}
+
+// Past these, the closure takes a set to have no fixed point.
+const (
+	mostMembers = 1000
+	mostWorlds  = 20_000
+)
+
+func newClosure(p *model.Problem, m *store.Machine, h *model.History) *closure {
+	return &closure{graph: newGraph(p, &h.Shape, false), machine: m, history: h}
+}
+
+func (c *closure) compile() int {
+	c.reset()
+	c.stages = [model.MaxOps + 1][]stage{}
+	for i := range c.shape.Size {
+		c.actions[i] = c.action(i)
+	}
+	slices.Sort(c.views)
+	for _, view := range c.views {
+		st := stage{view: view}
+		for lane := range c.lanesOf(c.holders[view]).All() {
+			st.slots = append(st.slots, c.state(lane, view))
+			c.edgesInto(c.state(lane, view), func(e store.Edge) { st.edges = append(st.edges, e) })
+		}
+		c.stages[view.Last()+1] = append(c.stages[view.Last()+1], st)
+	}
+	// A join needs only earlier joins and the update of its own stage, so it goes first.
+	for to := 0; to < len(c.slots); to++ {
+		if s := c.slots[to]; s.message && s.view.Len() > 1 {
+			join := stage{view: s.view, edges: []store.Edge{c.joinInto(uint16(to))}}
+			c.stages[s.view.Last()+1] = slices.Insert(c.stages[s.view.Last()+1], 0, join)
+		}
+	}
+	edges := 1
+	for _, st := range c.stages[c.shape.Size] {
+		edges += len(st.edges)
+	}
+	return edges
+}
+
+func (c *closure) start() bool {
+	w := world{slots: make([][]member, len(c.slots))}
+	w.slots[noSlot] = []member{{}}
+	for lane := range c.lanes {
+		c.admit(&w, c.state(lane, 0), member{value: c.machine.Do(store.New.Of(0, store.Value(lane))).Value})
+	}
+	c.fill(&w, 0)
+	c.worlds[0] = []world{w}
+	return true
+}
+
+// extend branches on the result of update i. Each run makes it from one state only.
+func (c *closure) extend(i int) (extension, model.Read) {
+	a := c.actions[i]
+	operand := a.stamp.Labelled(c.history.Labels[i])
+	var worlds []world
+	var refusingReads []model.Read
+	failed := false
+	for _, w := range c.worlds[i] {
+		fewestRestarts := map[store.Result]int{}
+		var results []store.Result
+		for _, from := range w.slots[a.from] {
+			result := c.machine.Do(store.Update.Of(from.value, operand))
+			switch restarts, known := fewestRestarts[result]; {
+			case result.Value == store.Refused:
+				refusingReads = append(refusingReads, from.value.Read())
+			case result.Value == store.Failed:
+				failed = true
+			case known:
+				fewestRestarts[result] = min(restarts, from.restarts)
+			default:
+				fewestRestarts[result], results = from.restarts, append(results, result)
+			}
+		}
+		for _, result := range results {
+			next := world{slots: slices.Clone(w.slots), failed: w.failed}
+			next.slots[a.to] = []member{{result.Value, fewestRestarts[result]}}
+			next.slots[a.message] = []member{{value: result.Message}}
+			c.fill(&next, i+1)
+			if worlds = append(worlds, next); len(worlds) > mostWorlds {
+				driver.Abort(model.NoFixedPoint)
+			}
+		}
+	}
+	c.worlds[i+1] = worlds
+	if worlds == nil && !failed && !c.doubt[i] && len(slices.Compact(refusingReads)) == 1 {
+		return refused, refusingReads[0]
+	}
+	if worlds == nil && i < c.shape.Size-1 {
+		return refused, 0
+	}
+	c.doubt[i+1] = c.doubt[i] || failed || refusingReads != nil
+	return accepted, 0
+}
+
+func (c *closure) fill(w *world, level int) {
+	for _, st := range c.stages[level] {
+		// done[e] counts the members on each side of an edge that it has been tried on.
+		done := make([][2]int, len(st.edges))
+		for round := 0; c.sweep(w, st.edges, done); round++ {
+			if round > model.MostIdleChanges+c.p.Restarts {
+				driver.Abort(model.NoFixedPoint)
+			}
+		}
+	}
+}
+
+// sweep tries each edge on the members that are new to it, and reports whether there were any.
+func (c *closure) sweep(w *world, edges []store.Edge, done [][2]int) bool {
+	type target struct {
+		to       uint16
+		restarts int
+	}
+	var targets []target
+	c.calls = c.calls[:0]
+	for n, e := range edges {
+		for i, a := range w.slots[e.A] {
+			if e.Verb == store.Restart {
+				if a.restarts++; a.restarts > c.p.Restarts {
+					continue
+				}
+			}
+			untried := w.slots[e.B]
+			if i < done[n][0] {
+				untried = untried[done[n][1]:]
+			}
+			for _, b := range untried {
+				c.calls, targets = append(c.calls, e.Verb.Of(a.value, b.value)), append(targets, target{e.To, a.restarts})
+			}
+		}
+		done[n] = [2]int{len(w.slots[e.A]), len(w.slots[e.B])}
+	}
+	// In portions, so that a set whose states never stop growing is caught before it has filled the memory.
+	const portion = 256
+	for i, call := range c.calls {
+		if i%portion == 0 {
+			c.machine.Prefetch(c.calls[i:min(i+portion, len(c.calls))])
+		}
+		c.admit(w, targets[i].to, member{c.machine.Do(call).Value, targets[i].restarts})
+	}
+	return len(targets) > 0
+}
+
+func (c *closure) admit(w *world, to uint16, m member) {
+	switch {
+	case m.value == store.Failed:
+		w.failed = w.failed || c.isNew(c.slots[to].view) || c.slots[to].message
+	case slices.ContainsFunc(w.slots[to], func(held member) bool { return held.value == m.value && held.restarts <= m.restarts }):
+	case len(w.slots[to]) == mostMembers:
+		driver.Abort(model.NoFixedPoint)
+	default:
+		w.slots[to] = append(w.slots[to], m)
+	}
+}
+
+func (c *closure) conclude() (conclusion, model.Read) {
+	size := c.shape.Size
+	if c.doubt[size] {
+		return suspect, 0
+	}
+	var wholeReads []model.Read
+	for _, w := range c.worlds[size] {
+		if w.failed || c.p.CheckMergeLaws && !c.lawful(w) {
+			return suspect, 0
+		}
+		for _, st := range c.stages[size] {
+			if !c.isNew(st.view) {
+				continue
+			}
+			var reads []model.Read
+			for _, slot := range st.slots {
+				for _, m := range w.slots[slot] {
+					reads = append(reads, m.value.Read())
+				}
+			}
+			if st.view == c.shape.Whole() {
+				wholeReads = append(wholeReads, reads...)
+			} else if len(slices.Compact(reads)) > 1 {
+				return suspect, 0
+			}
+		}
+	}
+	if len(slices.Compact(wholeReads)) != 1 {
+		return suspect, 0
+	}
+	return oneRead, wholeReads[0]
+}
+
+// lawful tries the merge laws on each three states that span the history.
+func (c *closure) lawful(w world) bool {
+	type held struct {
+		state store.Value
+		view  model.Mask
+	}
+	var states []held
+	for to, s := range c.slots {
+		for _, m := range w.slots[to] {
+			if to != noSlot && !s.message {
+				states = append(states, held{m.value, s.view})
+			}
+		}
+	}
+	for _, x := range states {
+		for _, y := range states {
+			for _, z := range states {
+				if c.isNew(x.view|y.view|z.view) && plain.Lawless(c.p, c.machine, x.state, y.state, z.state) > 0 {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}

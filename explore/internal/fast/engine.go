@@ -1,0 +1,233 @@
+// Package fast checks histories, not interleavings. For one shape at a time it
+// tries every labelling, and proves that no order of merges and deliveries can
+// break a property. What it cannot prove it hands to an exact search.
+package fast
+
+import (
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/judge"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// prover reasons about the labellings of one shape, one update after another.
+type prover interface {
+	// compile takes up a new shape, and returns the number of steps that it checks per history.
+	compile() int
+	// start prepares the empty history, and reports whether it can.
+	start() bool
+	// extend takes up the label of update i. With refused comes the read of the replica that refused.
+	extend(i int) (extension, model.Read)
+	// conclude decides the whole history.
+	conclude() (conclusion, model.Read)
+}
+
+type extension int
+
+const (
+	accepted extension = iota
+	refused
+	stuck // the prover's method does not apply
+)
+
+type conclusion int
+
+const (
+	// oneRead: every run that sees the whole history gives the same read, and nothing else is amiss.
+	oneRead conclusion = iota
+	suspect
+	unproven // the prover's method does not apply
+)
+
+// Tally counts the histories of some shapes.
+type Tally struct {
+	Histories uint64 `json:"histories"`
+	LeftOut   uint64 `json:"left_out"`
+	// Accepted and Refused count updates by kind, each once with its causal past.
+	Accepted [spec.MaxKinds]uint64 `json:"accepted"`
+	Refused  [spec.MaxKinds]uint64 `json:"refused"`
+	// Work counts the steps checked. Unlike the others, symmetry lowers it.
+	Work uint64 `json:"work"`
+}
+
+// Add adds other to t.
+func (t *Tally) Add(other Tally) {
+	t.Histories += other.Histories
+	t.LeftOut += other.LeftOut
+	t.Work += other.Work
+	for kind := range t.Accepted {
+		t.Accepted[kind] += other.Accepted[kind]
+		t.Refused[kind] += other.Refused[kind]
+	}
+}
+
+// Config is how an engine works.
+type Config struct {
+	// Symmetry visits one labelling for each way of renaming the elements.
+	Symmetry bool
+	// Plain proves nothing and caches nothing: every history gets the exact search.
+	Plain bool
+	// Memory bounds one exact search.
+	Memory int64
+	// Suspect settles a history that could not be proved; see [Engine.Exact].
+	Suspect func(*model.History) model.Outcome
+	// Visit, if set, is told of each history that the set accepts, with its possible reads.
+	Visit func(h *model.History, weight uint64, reads []model.Read)
+}
+
+// Engine is one worker's search of one set.
+type Engine struct {
+	Config
+	// History is the one being examined.
+	History model.History
+
+	p       *model.Problem
+	driver  *driver.Driver
+	machine *store.Machine
+	judge   *judge.Masks
+	labels  []model.Label
+
+	single, general prover
+	prover          prover
+	cost            uint64
+	tally           Tally
+	// dead is the last update of the labels that no run accepts, or -1.
+	dead  int
+	reads []model.Read
+
+	exact exact
+}
+
+// New returns an engine that calls into d and shares the cache.
+func New(p *model.Problem, d *driver.Driver, cache *store.Cache, config Config) *Engine {
+	e := &Engine{Config: config, p: p, driver: d, labels: p.Labels(), general: noProof{}}
+	e.judge = judge.NewMasks(p, &e.History)
+	e.machine = store.NewMachine(p, d, cache)
+	e.machine.Uncached = config.Plain
+	if p.CanIntern() && !config.Plain {
+		e.single = newSingle(p, e.machine, &e.History)
+		if p.Merges == 0 {
+			e.general = newClosure(p, e.machine, &e.History)
+		}
+	}
+	return e
+}
+
+// Walk checks every labelling of a shape that stands for weight shapes.
+//
+// The shortcut is sound only if every smaller history has one state per view.
+// Walk reports false if it was tried and one of these histories has more; the
+// shape must then be walked again without it, and so must all larger ones.
+func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, bool) {
+	if e.prover = e.general; shortcut && e.single != nil {
+		e.prover = e.single
+	}
+	e.History.Shape, e.tally, e.dead = *shape, Tally{}, -1
+	e.judge.Start()
+	e.cost = uint64(e.prover.compile())
+	ok := e.prover.start() && e.label(0, 0, weight)
+	return e.tally, ok
+}
+
+// label tries the labels of update i and all later ones. The earlier ones name the first used elements.
+func (e *Engine) label(i int, used uint8, weight uint64) bool {
+	h := &e.History
+	if i == h.Size {
+		return e.conclude(weight)
+	}
+	e.driver.Poll()
+	if e.machine.Full() {
+		e.renew(i)
+	}
+	for _, label := range e.labels {
+		used, weight := used, weight
+		if e.Symmetry && label.Element >= used {
+			if label.Element > used {
+				break
+			}
+			used, weight = used+1, weight*uint64(len(e.p.Elements)-int(used))
+		}
+		h.Labels[i] = label
+		e.judge.Label(i)
+		switch result, read := e.prover.extend(i); {
+		case result == stuck || result == accepted && !e.label(i+1, used, weight):
+			return false
+		case result == refused && h.Tips == 1<<i:
+			// The attempt has seen all else, so no other shape holds it.
+			e.tally.Refused[label.Kind] += weight
+			if !e.judge.MayRefuse(i, read) {
+				e.Suspect(h)
+			}
+		}
+		if e.dead >= 0 && e.dead < i {
+			break
+		}
+		e.dead = -1
+	}
+	return true
+}
+
+// renew moves to a fresh cache, and redoes the first updates there.
+func (e *Engine) renew(updates int) {
+	e.machine.Renew()
+	ok := e.prover.start()
+	for i := 0; i < updates && ok; i++ {
+		result, _ := e.prover.extend(i)
+		ok = result == accepted
+	}
+	if !ok {
+		driver.Abort(e.p.Unrepeatable()) // it worked the first time
+	}
+}
+
+func (e *Engine) conclude(weight uint64) bool {
+	h := &e.History
+	e.tally.Work += e.cost
+	verdict, read := e.prover.conclude()
+	if verdict == unproven {
+		return false
+	}
+	e.reads = append(e.reads[:0], read)
+	if verdict == suspect || !e.judge.Allows(read) {
+		if !e.settle(weight) {
+			return true
+		}
+	}
+	e.tally.Histories += weight
+	if h.Tips.Len() == 1 {
+		e.tally.Accepted[h.Labels[h.Size-1].Kind] += weight
+	}
+	if e.Visit != nil {
+		e.Visit(h, weight, e.reads)
+	}
+	return true
+}
+
+// settle has the exact search decide the history, and reports whether some run makes it.
+func (e *Engine) settle(weight uint64) bool {
+	h := &e.History
+	outcome := e.Suspect(h)
+	if outcome.Violation != nil {
+		return false
+	}
+	if h.Tips.Len() == 1 && outcome.Refused.Has(h.Size-1) {
+		e.tally.Refused[h.Labels[h.Size-1].Kind] += weight
+	}
+	if !outcome.Reached {
+		e.dead = outcome.Refused.Last()
+	}
+	e.reads = e.reads[:0]
+	for read := range outcome.Reads {
+		e.reads = append(e.reads, read)
+	}
+	return outcome.Reached
+}
+
+// noProof leaves every history to the exact search.
+type noProof struct{}
+
+func (noProof) compile() int                       { return 1 }
+func (noProof) start() bool                        { return true }
+func (noProof) extend(int) (extension, model.Read) { return accepted, 0 }
+func (noProof) conclude() (conclusion, model.Read) { return suspect, 0 }

@@ -1,0 +1,171 @@
+package fast
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// exact is the state of the searches that settle one history.
+type exact struct {
+	// At most one of these is in progress.
+	search *plain.Search
+	run    *live.Run
+
+	// outlines caches the schedules of the shapes met last.
+	outlines map[model.Shape][]outline
+}
+
+// Exact finds all that the runs of one history can do on some replicas.
+func (e *Engine) Exact(h *model.History, replicas uint8) (outcome model.Outcome) {
+	if e.p.RunsLive() {
+		return e.runOutlines(h, replicas)
+	}
+	e.exact.search = plain.Confined(e.p, e.machine, h, replicas, e.Memory, e.driver.Poll)
+	outcome = e.exact.search.Outcome()
+	e.exact.search = nil
+	return outcome
+}
+
+// Hung returns the schedule that an abandoned engine was running, or nil if it was in a proof.
+func (e *Engine) Hung() *model.Finding {
+	switch {
+	case e.exact.search != nil:
+		return e.exact.search.Hung()
+	case e.exact.run != nil:
+		e.exact.run.Hung()
+		return e.exact.run.Finding()
+	default:
+		return nil
+	}
+}
+
+// Admits reports whether the network and the bound on merges allow a shape.
+func (e *Engine) Admits(shape *model.Shape) (reached bool) {
+	if e.p.Network != model.Sync && e.p.Merges == 0 {
+		return true
+	}
+	ghost := e.p.Unchecked()
+	ghost.Restarts = 0
+	plain.Confined(ghost, stateless{}, &model.History{Shape: *shape}, e.p.Everyone(), e.Memory, e.driver.Poll).Run(func(sys *plain.System) bool {
+		reached = sys.Updates() == shape.Size
+		return !reached
+	})
+	return reached
+}
+
+// stateless is a set with one state, for questions about views alone.
+type stateless struct{}
+
+func (stateless) Do(store.Call) store.Result { return store.Result{Value: store.FirstValue} }
+
+// symbolic is a set whose state is the way in which it came about, so a search
+// over it folds only the schedules that no set could tell apart.
+type symbolic map[store.Call]store.Value
+
+func (terms symbolic) Do(call store.Call) store.Result {
+	if _, known := terms[call]; !known {
+		terms[call] = store.FirstValue + store.Value(len(terms))
+	}
+	return store.Result{Value: terms[call], Message: terms[call]}
+}
+
+// outline is a schedule of a shape, without its labels.
+type outline struct {
+	steps []history.Step
+	// updates maps each step that makes an update to that update.
+	updates  map[int]int
+	replicas uint8
+	// whole: the last step's replica has then seen every update.
+	whole bool
+}
+
+// outlinesOf lists, shortest first, one schedule for each way in which a
+// replica can come to know of the whole history within the bound on merges.
+func (e *Engine) outlinesOf(shape *model.Shape) []outline {
+	if outlines, known := e.exact.outlines[*shape]; known {
+		return outlines
+	}
+	// Where the oracle holds each read, two reads need not be held against each other.
+	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network == model.FIFO || e.p.Network == model.Unordered)
+	var outlines []outline
+	covered := map[[2]store.Value]bool{}
+	search := plain.Confined(e.p.Unchecked(), symbolic{}, &model.History{Shape: *shape}, e.p.Everyone(), e.Memory, e.driver.Poll)
+	search.Run(func(sys *plain.System) bool {
+		if sys.Updates() < shape.Size {
+			return true
+		}
+		mover, whole := sys.Mover()
+		isNew := outlines == nil
+		for _, peer := range sys.Peers() {
+			if pair := [2]store.Value{min(mover, peer), max(mover, peer)}; sys.Informed() && !covered[pair] && (inPairs || peer == mover) {
+				covered[pair], isNew = true, true
+			}
+		}
+		if isNew {
+			outlines = append(outlines, newOutline(shape, sys.Schedule(), whole))
+		}
+		return true
+	})
+	const mostShapes = 64
+	if e.exact.outlines == nil || len(e.exact.outlines) == mostShapes {
+		e.exact.outlines = map[model.Shape][]outline{}
+	}
+	e.exact.outlines[*shape] = outlines
+	return outlines
+}
+
+func newOutline(shape *model.Shape, steps []history.Step, whole bool) outline {
+	o := outline{steps: steps, updates: map[int]int{}, whole: whole}
+	var made [model.MaxReplicas]int
+	for n, step := range steps {
+		o.replicas |= 1 << step.Replica
+		if step.Verb == history.Merge && step.Snapshot == "" {
+			o.replicas |= 1 << step.From
+		}
+		if step.Verb == history.Apply {
+			made[step.Replica]++
+			o.updates[n] = shape.Index(history.ID{Replica: step.Replica, Seq: made[step.Replica]})
+		}
+	}
+	return o
+}
+
+func (e *Engine) runOutlines(h *model.History, replicas uint8) (outcome model.Outcome) {
+	for _, o := range e.outlinesOf(&h.Shape) {
+		if o.replicas&^replicas != 0 {
+			continue
+		}
+		run := live.Start(e.p, e.driver, live.Quick)
+		e.exact.run = run
+		for n, step := range o.steps {
+			if i, isUpdate := o.updates[n]; isUpdate {
+				step = e.p.Step(step.Replica, h.Labels[i], int(h.Depth[i]))
+			}
+			if err := run.Step(step); err != nil {
+				driver.Abort(err)
+			}
+		}
+		failure := run.Finish()
+		run.Close()
+		e.exact.run = nil
+		switch {
+		case failure != nil:
+			outcome.Violation = run.Finding()
+			return outcome
+		case run.Refused >= 0:
+			outcome.Refused |= 1 << o.updates[run.Refused]
+		default:
+			outcome.Reached = true
+			if read, _ := e.p.ReadOf(run.LastRead()); o.whole {
+				outcome.AddRead(read, func() []history.Step { return slices.Clone(run.Steps) })
+			}
+		}
+	}
+	return outcome
+}

@@ -1,0 +1,216 @@
+package fast
+
+import (
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+)
+
+// graph is every way in which the replicas can come to hold each view of one
+// shape. A slot stands for the states of one replica at one view, or for a
+// message; an edge is a call that leads into a slot.
+//
+// It has an edge for every step of every real run. It may have more, since it
+// ignores when each state exists and whether a message was delivered before.
+type graph struct {
+	p     *model.Problem
+	shape *model.Shape
+	// loose lets every replica hold every view and merge every state.
+	loose bool
+	// lanes is the number of replicas whose states are told apart.
+	lanes int
+
+	views []model.Mask
+	// holders has, for each view, a bit for each replica that can hold it.
+	holders [1 << model.MaxOps]uint8
+	slotOf  [][1 << model.MaxOps]uint16
+	slots   []slot
+	// messageOf[first][last] is the slot of the join of one replica's deltas from first to last.
+	messageOf [model.MaxOps][model.MaxOps]uint16
+}
+
+// slot is a state slot, or a message slot that carries the updates in view.
+type slot struct {
+	lane    int
+	view    model.Mask
+	message bool
+}
+
+// noSlot always holds zero, the operand of calls that take none.
+const noSlot = 0
+
+func newGraph(p *model.Problem, shape *model.Shape, loose bool) *graph {
+	g := &graph{p: p, shape: shape, loose: loose, lanes: p.Replicas}
+	if p.Info.Portable {
+		g.lanes = 1
+	}
+	g.slotOf = make([][1 << model.MaxOps]uint16, g.lanes)
+	return g
+}
+
+// reset takes up a new shape.
+func (g *graph) reset() {
+	for _, view := range g.views {
+		g.holders[view] = 0
+	}
+	for _, s := range g.slots {
+		g.slotOf[s.lane][s.view] = noSlot
+	}
+	g.views, g.slots = g.views[:0], append(g.slots[:0], slot{})
+	g.messageOf = [model.MaxOps][model.MaxOps]uint16{}
+	g.shape.Views(g.p.Network, 0, func(view model.Mask) {
+		for r := range g.p.Replicas {
+			if g.loose || g.canHold(r, view) {
+				g.holders[view] |= 1 << r
+			}
+		}
+		if g.holders[view] != 0 {
+			g.views = append(g.views, view)
+		}
+	})
+}
+
+// floor is the view that r has right after its last update within view.
+func (g *graph) floor(r int, view model.Mask) model.Mask {
+	if last := (g.shape.Own[r] & view).Last(); last >= 0 {
+		return g.shape.Saw[last] | 1<<last
+	}
+	return 0
+}
+
+// canHold reports whether view lies between two consecutive updates of r.
+func (g *graph) canHold(r int, view model.Mask) bool {
+	later := g.shape.Own[r] &^ view
+	return view.Covers(g.floor(r, view)) && (later == 0 || g.shape.Saw[later.First()].Covers(view))
+}
+
+// isNew reports whether no smaller history holds the view. Only such views
+// need checking: the others are checked with the history that they span.
+func (g *graph) isNew(view model.Mask) bool { return view.Covers(g.shape.Tips) }
+
+// lanesOf converts a set of replicas to the set of their lanes.
+func (g *graph) lanesOf(replicas uint8) model.Mask {
+	if g.lanes == 1 {
+		return model.Mask(min(replicas, 1))
+	}
+	return model.Mask(replicas)
+}
+
+// replicasOf returns the replicas of a lane that can hold a view.
+func (g *graph) replicasOf(lane int, view model.Mask) uint8 {
+	if g.lanes == 1 {
+		return g.holders[view]
+	}
+	return g.holders[view] & (1 << lane)
+}
+
+func (g *graph) laneOf(replica int) int { return min(replica, g.lanes-1) }
+
+func (g *graph) add(s slot) uint16 {
+	g.slots = append(g.slots, s)
+	return uint16(len(g.slots) - 1)
+}
+
+// state returns the slot of a lane at a view.
+func (g *graph) state(lane int, view model.Mask) uint16 {
+	if g.slotOf[lane][view] == noSlot {
+		g.slotOf[lane][view] = g.add(slot{lane: lane, view: view})
+	}
+	return g.slotOf[lane][view]
+}
+
+// message returns the slot of one replica's deltas from first to last, joined.
+func (g *graph) message(first, last int) uint16 {
+	if g.messageOf[first][last] == noSlot {
+		carried := (g.shape.Earlier(last) | 1<<last) &^ g.shape.Earlier(first)
+		g.messageOf[first][last] = g.add(slot{view: carried, message: true})
+	}
+	return g.messageOf[first][last]
+}
+
+// action is the call that makes one update.
+type action struct {
+	from, to, message uint16
+	stamp             store.Value
+}
+
+func (g *graph) action(i int) action {
+	s, lane := g.shape, g.laneOf(int(g.shape.Owner[i]))
+	return action{
+		from: g.state(lane, s.Saw[i]), to: g.state(lane, s.Saw[i]|1<<i), message: g.message(i, i),
+		stamp: store.Stamp(s.ID(i), int(s.Depth[i])),
+	}
+}
+
+// joinInto returns the edge that joins a message of several deltas.
+func (g *graph) joinInto(to uint16) store.Edge {
+	carried := g.slots[to].view
+	first, last := carried.First(), carried.Last()
+	return store.Edge{Verb: store.Join, A: g.message(first, g.shape.Earlier(last).Last()), B: g.message(last, last), To: to}
+}
+
+// mayGain returns those of the replicas that can go from one view to another
+// without an update of their own.
+func (g *graph) mayGain(replicas uint8, from, to model.Mask) uint8 {
+	replicas &= g.holders[from]
+	if !g.loose {
+		for i := range (to &^ from).All() {
+			replicas &^= 1 << g.shape.Owner[i]
+		}
+	}
+	return replicas
+}
+
+// edgesInto visits the merges, deliveries and restart that lead into a state slot.
+func (g *graph) edgesInto(to uint16, visit func(store.Edge)) {
+	lane, view := g.slots[to].lane, g.slots[to].view
+	receivers := g.replicasOf(lane, view)
+	for _, from := range g.views {
+		if !view.Covers(from) || g.mayGain(receivers, from, view) == 0 {
+			continue
+		}
+		if g.p.MergesStates() {
+			g.mergesInto(to, from, visit)
+		}
+		if g.p.Delivers() {
+			g.deliveriesInto(to, from, g.mayGain(receivers, from, view), visit)
+		}
+	}
+	if g.p.Restarts > 0 {
+		visit(store.Edge{Verb: store.Restart, A: to, B: noSlot, To: to})
+	}
+}
+
+func (g *graph) mergesInto(to uint16, from model.Mask, visit func(store.Edge)) {
+	lane, view := g.slots[to].lane, g.slots[to].view
+	for _, sent := range g.views {
+		if from|sent != view {
+			continue
+		}
+		for sender := range g.lanesOf(g.holders[sent]).All() {
+			visit(store.Edge{Verb: store.Merge, A: g.state(lane, from), B: g.state(sender, sent), To: to})
+		}
+	}
+}
+
+func (g *graph) deliveriesInto(to uint16, from model.Mask, receivers uint8, visit func(store.Edge)) {
+	s, lane, view := g.shape, g.slots[to].lane, g.slots[to].view
+	// A delta may arrive after a state that holds its update.
+	mayRepeat := g.p.Duplicates || g.p.MergesStates()
+	for first := range view.All() {
+		if receivers&^(1<<s.Owner[first]) == 0 {
+			continue
+		}
+		reached := from
+		for last := range (s.Own[s.Owner[first]] &^ s.Earlier(first)).All() {
+			if !view.Has(last) || from.Has(last) && !mayRepeat || !reached.Covers(s.Needs(last, g.p.Network)) {
+				break
+			}
+			if reached |= 1 << last; reached == view {
+				visit(store.Edge{Verb: store.Deliver, A: g.state(lane, from), B: g.message(first, last), To: to})
+			}
+			if !g.p.Joins() {
+				break
+			}
+		}
+	}
+}

@@ -1,0 +1,177 @@
+package fast
+
+import (
+	"math/bits"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+)
+
+// single shows that each slot of a history holds one state, as it does in most
+// correct sets. It computes each slot by one edge, and checks every edge into
+// the new views. By induction over the smaller histories, which it takes to
+// have passed the same test, that covers every order of merges and deliveries.
+type single struct {
+	*graph
+	machine *store.Machine
+	history *model.History
+
+	actions [model.MaxOps]action
+	// defining[i] computes the slots whose highest update is i.
+	defining [model.MaxOps][]store.Edge
+	checks   []store.Edge
+	// agreeing pairs the slots of one new view at two replicas.
+	agreeing [][2]uint16
+	initial  []uint16
+	whole    uint16
+
+	defined []bool
+	values  []store.Value
+}
+
+func newSingle(p *model.Problem, m *store.Machine, h *model.History) *single {
+	// The merge laws also speak of merges that no replica could make.
+	return &single{graph: newGraph(p, &h.Shape, p.CheckMergeLaws), machine: m, history: h}
+}
+
+// compile turns the shape into straight-line code, which all its labellings share.
+func (s *single) compile() int {
+	s.reset()
+	s.checks, s.agreeing, s.initial, s.defined = s.checks[:0], s.agreeing[:0], s.initial[:0], s.defined[:0]
+	for i := range s.shape.Size {
+		s.defining[i] = s.defining[i][:0]
+	}
+	for i := range s.shape.Size {
+		s.actions[i] = s.action(i)
+		s.define(s.actions[i].from)
+	}
+	for _, view := range s.views {
+		if s.isNew(view) {
+			s.compileChecks(view)
+		}
+	}
+	s.whole = s.state(0, s.shape.Whole())
+	s.values = append(s.values[:0], make([]store.Value, len(s.slots))...)
+	return len(s.checks) + 1
+}
+
+func (s *single) compileChecks(view model.Mask) {
+	first := uint16(noSlot)
+	for lane := range s.lanesOf(s.holders[view]).All() {
+		to := s.state(lane, view)
+		s.define(to)
+		if first == noSlot {
+			first = to
+		} else {
+			s.agreeing = append(s.agreeing, [2]uint16{first, to})
+		}
+		s.edgesInto(to, func(e store.Edge) {
+			if e.Verb != store.Merge || s.lanes > 1 {
+				s.check(e)
+			}
+		})
+		if s.lanes > 1 || !s.p.MergesStates() {
+			continue
+		}
+		// With one lane, a pair of views needs one look-up for both directions.
+		for i, a := range s.views {
+			for _, b := range s.views[i:] {
+				if a|b == view {
+					s.check(store.Edge{Verb: store.MergeBoth, A: s.state(0, a), B: s.state(0, b), To: to})
+				}
+			}
+		}
+	}
+}
+
+func (s *single) check(e store.Edge) {
+	s.define(e.A)
+	s.define(e.B)
+	s.checks = append(s.checks, e)
+}
+
+// define makes sure that the code computes a slot, after those that it is computed from.
+func (s *single) define(to uint16) {
+	for len(s.defined) < len(s.slots) {
+		s.defined = append(s.defined, false)
+	}
+	if to == noSlot || s.defined[to] {
+		return
+	}
+	s.defined[to] = true
+	at := s.slots[to]
+	top := at.view.Last()
+	var e store.Edge
+	switch {
+	case at.view == 0:
+		s.initial = append(s.initial, to)
+		return
+	case at.message && at.view.Len() == 1:
+		return // its update gives it
+	case at.message:
+		e = s.joinInto(to)
+	case at.view == s.shape.Saw[top]|1<<top && at.lane == s.laneOf(int(s.shape.Owner[top])):
+		return // its update gives it
+	default:
+		e = s.lastArrival(to)
+	}
+	s.define(e.A)
+	s.define(e.B)
+	s.defining[top] = append(s.defining[top], e)
+}
+
+// lastArrival returns an edge by which the slot's replica can have learnt one last update.
+func (s *single) lastArrival(to uint16) store.Edge {
+	lane, view := s.slots[to].lane, s.slots[to].view
+	// Nothing else in the view can need the highest update that came from outside.
+	last := view.Last()
+	if !s.loose {
+		last = (view &^ s.floor(bits.TrailingZeros8(s.replicasOf(lane, view)), view)).Last()
+	}
+	e := store.Edge{Verb: store.Merge, A: s.state(lane, view&^(1<<last)), To: to}
+	switch {
+	case s.p.Delivers():
+		e.Verb, e.B = store.Deliver, s.message(last, last)
+	case s.lanes == 1:
+		e.Verb, e.B = store.MergeBoth, s.action(last).to
+	default:
+		e.B = s.action(last).to
+	}
+	return e
+}
+
+func (s *single) start() bool {
+	for _, slot := range s.initial {
+		s.values[slot] = s.machine.Do(store.New.Of(0, store.Value(s.slots[slot].lane))).Value
+		if s.values[slot] == store.Failed {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *single) extend(i int) (extension, model.Read) {
+	a := &s.actions[i]
+	from := s.values[a.from]
+	result := s.machine.Do(store.Update.Of(from, a.stamp.Labelled(s.history.Labels[i])))
+	if result.Value == store.Refused {
+		return refused, from.Read()
+	}
+	s.values[a.to], s.values[a.message] = result.Value, result.Message
+	if result.Value == store.Failed || !s.machine.Define(s.defining[i], s.values) {
+		return stuck, 0
+	}
+	return accepted, 0
+}
+
+func (s *single) conclude() (conclusion, model.Read) {
+	if !s.machine.Verify(s.checks, s.values) {
+		return unproven, 0
+	}
+	for _, pair := range s.agreeing {
+		if s.values[pair[0]].Read() != s.values[pair[1]].Read() {
+			return suspect, 0
+		}
+	}
+	return oneRead, s.values[s.whole].Read()
+}

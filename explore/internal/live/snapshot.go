@@ -1,0 +1,73 @@
+package live
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// snapshot is one replica's state at one moment.
+type snapshot struct {
+	name    string
+	handle  int
+	replica int
+	seen    bitset
+	// step is the step that a merge of it draws on, or -1.
+	step int
+	// logged is the length of the run's log at that moment.
+	logged int
+}
+
+func (r *Run) snapshot(name string) *snapshot {
+	if i := slices.IndexFunc(r.snapshots, func(s *snapshot) bool { return s.name == name }); i >= 0 {
+		return r.snapshots[i]
+	}
+	return nil
+}
+
+// present refers to the live replica, so it is good only until that moves.
+func (r *Run) present(replica int) *snapshot {
+	at := &r.replicas[replica]
+	return &snapshot{history.ReplicaName(replica), at.handle, replica, at.seen, at.lastStep, len(r.log)}
+}
+
+// freeze keeps a replica's present state for later.
+func (r *Run) freeze(replica int, name string) *snapshot {
+	s := r.present(replica)
+	s.name, s.step = name, len(r.Steps)-1
+	if r.p.CanCopy() {
+		s.handle = r.copyOf(s)
+		return s
+	}
+	// A replica that only ever merges this state is part of a real run, so it
+	// cannot cause a false alarm, as a replay with other random tags would.
+	relay := r.create(r.p.Replicas)
+	r.d.Queue(impls.DoMerge, relay).From = s.handle
+	s.handle = relay
+	return s
+}
+
+// copyOf queues an independent copy: a clone, or else the whole run again up to that moment.
+func (r *Run) copyOf(s *snapshot) int {
+	if r.p.Info.CanClone {
+		return r.keep(r.d.Clone(s.handle))
+	}
+	twins := map[int]int{}
+	for i, at := range r.replicas {
+		twins[at.handle] = r.d.New(i, r.p.Replicas)
+	}
+	for _, call := range r.log[:s.logged] {
+		call.Handle = twins[call.Handle]
+		if twin, live := twins[call.From]; live {
+			call.From = twin
+		}
+		*r.d.Queue(call.Do, call.Handle) = call
+	}
+	for i, at := range r.replicas {
+		if i != s.replica {
+			r.d.Drop(twins[at.handle])
+		}
+	}
+	return r.keep(twins[r.replicas[s.replica].handle])
+}

@@ -1,0 +1,103 @@
+// Package sample runs chosen and random schedules on live replicas, and
+// shrinks those that fail.
+package sample
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"pgregory.net/rapid"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// script is a run in outline. What each move does is settled as it is played,
+// since only then is it known which messages exist.
+type script struct {
+	replicas int
+	moves    []move
+}
+
+type move struct {
+	verb history.Verb // Apply, Send, Merge for any kind of arrival, or Restart
+	// replica acts; an arrival comes from peer if it can.
+	replica, peer int
+	kind, element int
+	// pick chooses among what is possible: the skew, the late state, the message.
+	pick int
+	// late prefers an old state or a repeated message.
+	late bool
+}
+
+// mix is the weight of each verb in one phase of a run.
+type mix struct {
+	updates, arrivals, sends, restarts int
+	// burst keeps the updates at one replica; split keeps arrivals within two halves.
+	burst, split, late bool
+}
+
+// Uniform choice seldom builds deep states, so each run strings together phases of these.
+var mixes = []mix{
+	{updates: 5, arrivals: 5, sends: 1, restarts: 1},
+	{updates: 1, burst: true},
+	{updates: 2, arrivals: 8, restarts: 1},
+	{updates: 4, arrivals: 5, sends: 3, restarts: 1, late: true},
+	{updates: 6, arrivals: 4, sends: 1, split: true},
+	{updates: 8, arrivals: 2, sends: 1, burst: true},
+	{arrivals: 1, late: true},
+	{arrivals: 1},
+}
+
+func (m mix) verbs() []history.Verb {
+	return slices.Concat(
+		slices.Repeat([]history.Verb{history.Apply}, m.updates), slices.Repeat([]history.Verb{history.Merge}, m.arrivals),
+		slices.Repeat([]history.Verb{history.Send}, m.sends), slices.Repeat([]history.Verb{history.Restart}, m.restarts))
+}
+
+// scripts generates runs within the problem's bounds.
+func scripts(p *model.Problem) *rapid.Generator[script] {
+	const stepsPerUpdate, mostPhases = 3, 8
+	longestPhase := max(p.Ops*stepsPerUpdate/4, 4)
+	return rapid.Custom(func(t *rapid.T) script {
+		// rapid leans to small numbers and to the bounds, which suits these.
+		s := script{replicas: rapid.IntRange(min(2, p.Replicas), p.Replicas).Draw(t, "replicas")}
+		elements := rapid.IntRange(1, len(p.Elements)).Draw(t, "elements")
+		for range rapid.IntRange(2, mostPhases).Draw(t, "phases") {
+			m := mixes[evenly(t, len(mixes))]
+			verbs, focus := m.verbs(), evenly(t, s.replicas)
+			favourite, devotion := evenly(t, len(p.Spec.Kinds)), evenly(t, 4)
+			for range 1 + evenly(t, longestPhase>>evenly(t, 3)+2) {
+				next := move{
+					verb: verbs[evenly(t, len(verbs))], replica: evenly(t, s.replicas), peer: evenly(t, s.replicas),
+					kind: evenly(t, len(p.Spec.Kinds)), element: rapid.IntRange(0, elements-1).Draw(t, "element"),
+					pick: evenly(t, 1<<16), late: m.late,
+				}
+				if evenly(t, 3) < devotion {
+					next.kind = favourite
+				}
+				if m.burst && next.verb != history.Merge {
+					next.replica = focus
+				}
+				if m.split && (next.replica+next.peer)%2 == 1 {
+					next.peer = (next.peer + 1) % s.replicas
+				}
+				s.moves = append(s.moves, next)
+			}
+		}
+		return s
+	})
+}
+
+var coins = rapid.Uint64()
+
+// evenly draws from 0 to n-1 without rapid's lean to small numbers.
+func evenly(t *rapid.T, n int) int {
+	return int(rand.NewPCG(coins.Draw(t, "coin"), coins.Draw(t, "coin")).Uint64() % uint64(n))
+}
+
+// nth returns one run of a seeded series. Drawing examples, unlike rapid.Check,
+// uses no process-wide settings and no clock, so it repeats and can be stopped.
+func nth(generator *rapid.Generator[script], seed uint64, run int) script {
+	return generator.Example(int(rand.NewPCG(seed, uint64(run)).Uint64()))
+}

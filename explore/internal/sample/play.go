@@ -1,0 +1,115 @@
+package sample
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// player turns a script's moves into steps that are possible and within the bounds.
+type player struct {
+	p        *model.Problem
+	run      *live.Run
+	replicas int
+
+	sent, arrivals int
+	restarts       map[int]int
+}
+
+func play(p *model.Problem, run *live.Run, s script) {
+	pl := player{p: p, run: run, replicas: s.replicas, restarts: map[int]int{}}
+	for _, m := range s.moves {
+		if run.Failure != nil {
+			return
+		}
+		switch m.verb {
+		case history.Apply:
+			pl.update(m)
+		case history.Send:
+			if pl.take(history.Step{Verb: history.Send, Replica: m.replica, Snapshot: snapshotName(pl.sent)}) {
+				pl.sent++
+			}
+		case history.Restart:
+			if pl.restarts[m.replica]++; pl.restarts[m.replica] <= p.Restarts {
+				pl.take(history.Step{Verb: history.Restart, Replica: m.replica})
+			}
+		default:
+			pl.arrival(m)
+		}
+	}
+}
+
+func snapshotName(i int) string { return "m" + strconv.Itoa(i+1) }
+
+// take reports whether the step was possible.
+func (pl *player) take(step history.Step) bool { return pl.run.Step(step) == nil }
+
+func (pl *player) update(m move) {
+	if pl.run.Updates() == pl.p.Ops {
+		return
+	}
+	step := history.Step{Replica: m.replica, Kind: pl.p.Spec.Kinds[m.kind], Element: pl.p.Elements[m.element]}
+	if skew := m.pick % (pl.p.Skew + 1); skew > 0 {
+		step.Time = pl.run.NextTime(m.replica) + skew
+	}
+	pl.take(step)
+}
+
+func (pl *player) mayArrive() bool {
+	pl.arrivals++
+	return pl.p.Merges == 0 || pl.arrivals <= pl.p.Merges
+}
+
+func (pl *player) arrival(m move) {
+	// Delta sets get a whole state one time in four.
+	if pl.p.Delivers() && (!pl.p.MergesStates() || m.pick%4 != 3) {
+		pl.deliver(m)
+		return
+	}
+	step := history.Step{Verb: history.Merge, Replica: m.replica}
+	switch {
+	case m.late && pl.sent > 0 && m.pick%8 < 6:
+		step.Snapshot = snapshotName(m.pick / 8 % pl.sent)
+	case m.peer != m.replica:
+		step.From = m.peer
+	case pl.replicas > 1:
+		step.From = (m.peer + 1) % pl.replicas
+	default:
+		return
+	}
+	if pl.mayArrive() {
+		pl.take(step)
+	}
+}
+
+// deliver hands over a few messages, since a run has many more to deliver than updates.
+func (pl *player) deliver(m move) {
+	pick := m.pick / 4
+	for range 1 << (pick % 4) {
+		candidates, repeats := pl.run.Deliverable(m.replica)
+		if m.late && len(repeats) > 0 && pick/4%2 == 1 {
+			candidates = repeats
+		}
+		if fromPeer := slices.DeleteFunc(slices.Clone(candidates), func(id history.ID) bool { return id.Replica != m.peer }); len(fromPeer) > 0 {
+			candidates = fromPeer
+		}
+		if len(candidates) == 0 || !pl.mayArrive() {
+			return
+		}
+		// Half the time the oldest: under unordered delivery the oracle would otherwise seldom apply.
+		first := candidates[0]
+		if pick/8%2 == 1 {
+			first = candidates[pick/16%len(candidates)]
+		}
+		joined := []history.ID{first}
+		for pl.p.Joins() && len(joined) <= pick/32%4 {
+			joined = append(joined, history.ID{Replica: first.Replica, Seq: first.Seq + len(joined)})
+		}
+		for len(joined) > 0 && !pl.take(history.Step{Verb: history.Deliver, Replica: m.replica, Messages: joined}) {
+			joined = joined[:len(joined)-1]
+		}
+	}
+}

@@ -1,0 +1,200 @@
+package sample
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// Result is what some runs found.
+type Result struct {
+	// Finding is nil if every run passed.
+	Finding *model.Finding
+	// Problem is the one that the finding's run had: it may have had fewer replicas.
+	Problem *model.Problem
+	// Shrunk: no single step of the finding can be dropped.
+	Shrunk bool
+	// Runs counts the runs up to the failing one, or those that were finished.
+	Runs int
+	// Updates counts those of all runs, if none failed.
+	Updates map[string]report.Tally
+}
+
+// sampler runs scripts on one session.
+type sampler struct {
+	watch  *driver.Watch
+	driver *driver.Driver
+	// run is the one in progress, or the one that failed.
+	run     *live.Run
+	failing *model.Problem
+	finding *model.Finding
+	// tags maps the finding's steps to the updates that they made.
+	tags map[int]history.ID
+
+	runs    int
+	updates map[string]report.Tally
+}
+
+func newSampler(watch *driver.Watch) *sampler {
+	return &sampler{watch: watch, updates: map[string]report.Tally{}}
+}
+
+// try plays a script, and reports whether it passed.
+func (s *sampler) try(p *model.Problem, sc script) bool {
+	s.driver, s.failing = s.watch.Driver(p.Side, p.Set), p
+	s.run = live.Start(p, s.driver, live.Thorough)
+	play(p, s.run, sc)
+	failure := s.run.Finish()
+	s.run.Close()
+	if failure != nil {
+		s.finding = s.run.Finding()
+		return false
+	}
+	s.runs++
+	s.run.Count(s.updates)
+	return true
+}
+
+// guarded runs work, and takes a hang for a finding.
+func (s *sampler) guarded(ctx context.Context, work func()) error {
+	err := s.watch.Run(ctx, work)
+	if errors.Is(err, driver.ErrHang) {
+		s.run.Hung()
+		s.finding, err = s.run.Finding(), nil
+	}
+	return err
+}
+
+// conclude shrinks the finding. If that is cut short, what it had reached stands.
+func (s *sampler) conclude(ctx context.Context, result *Result) error {
+	if s.finding.Property != model.Hang { // each try would take the whole timeout
+		err := s.watch.Run(ctx, func() {
+			s.driver = s.watch.Driver(s.failing.Side, s.failing.Set)
+			s.shrink()
+		})
+		if err != nil && !errors.Is(err, driver.ErrHang) && ctx.Err() == nil {
+			return err
+		}
+		result.Shrunk = err == nil
+	}
+	result.Finding, result.Problem = s.finding, s.failing
+	return nil
+}
+
+// Random plays a seeded series of runs, one worker to each watch. The failure
+// that it reports is that of the earliest failing run, for any number of workers.
+func Random(ctx context.Context, p *model.Problem, watches []*driver.Watch, seed uint64, runs int, progress func(done int)) (*Result, error) {
+	generator := scripts(p)
+	next := 0
+	var mu sync.Mutex
+	var failed *sampler
+	result := &Result{Runs: runs, Updates: map[string]report.Tally{}}
+	take := func() (int, bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		run := next
+		next++
+		progress(min(run, runs))
+		return run, run < result.Runs
+	}
+	samplers := make([]*sampler, len(watches))
+	group, running := errgroup.WithContext(ctx)
+	for i, watch := range watches {
+		s := newSampler(watch)
+		samplers[i] = s
+		group.Go(func() error {
+			var run int
+			err := s.guarded(running, func() {
+				for more := true; more; {
+					if run, more = take(); more {
+						sc, fewer := nth(generator, seed, run), *p
+						fewer.Replicas = sc.replicas
+						more = s.try(&fewer, sc)
+					}
+				}
+			})
+			mu.Lock()
+			defer mu.Unlock()
+			if s.finding != nil && run < result.Runs {
+				failed, result.Runs = s, run+1
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil && ctx.Err() == nil {
+		return nil, err
+	}
+	if failed != nil {
+		return result, failed.conclude(ctx, result)
+	}
+	result.Runs = 0
+	for _, s := range samplers {
+		result.Runs += s.runs
+		live.AddTallies(result.Updates, s.updates)
+	}
+	return result, nil
+}
+
+// SharingRuns is how many random runs [Sharing] adds to its chosen ones.
+const SharingRuns = 100
+
+// Sharing looks for memory that replicas share, which the searches cannot see
+// because they copy states. It plays the same runs every time: every short one
+// with a step on either side of an arrival, then some longer ones.
+func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Result, error) {
+	s := newSampler(watch)
+	// Shared memory shows in reads; the laws would only cost time here.
+	unlawed := *p
+	unlawed.CheckMergeLaws = false
+	err := s.guarded(ctx, func() {
+		for _, sc := range shortScripts(p) {
+			if !s.try(&unlawed, sc) {
+				return
+			}
+		}
+		generator := scripts(p)
+		for run := 0; run < SharingRuns && s.try(&unlawed, nth(generator, 1, run)); run++ {
+		}
+	})
+	result := &Result{}
+	if err != nil || s.finding == nil {
+		return result, err
+	}
+	return result, s.conclude(ctx, result)
+}
+
+func shortScripts(p *model.Problem) []script {
+	replicas := min(2, p.Replicas)
+	updatesAt := func(replica int) (moves []move) {
+		for element := range min(2, len(p.Elements)) {
+			for kind := range p.Spec.Kinds {
+				moves = append(moves, move{replica: replica % replicas, kind: kind, element: element})
+			}
+		}
+		return moves
+	}
+	arrivals := []move{{verb: history.Merge, replica: replicas - 1}}
+	if p.Delivers() && p.MergesStates() {
+		arrivals = append(arrivals, move{verb: history.Merge, replica: replicas - 1, pick: 3})
+	}
+	var short, longer []script
+	for _, first := range updatesAt(0)[:len(p.Spec.Kinds)] {
+		for _, arrival := range arrivals {
+			for _, last := range append(updatesAt(0), updatesAt(1)...) {
+				short = append(short, script{replicas, []move{first, arrival, last}})
+				for _, other := range updatesAt(1) {
+					longer = append(longer, script{replicas, []move{first, other, arrival, last}})
+				}
+			}
+		}
+	}
+	return append(short, longer...)
+}

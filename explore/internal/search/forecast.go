@@ -1,0 +1,47 @@
+package search
+
+import "time"
+
+// ProgressEvery is the time between two reports of progress.
+const ProgressEvery = 200 * time.Millisecond
+
+// Progress is how far a search has come, and a prediction of how far it has to go.
+type Progress struct {
+	// Size is the number of updates in the histories being checked.
+	Size int
+	// Share is the part of this shard's search that is done, from 0 to 1.
+	Share float64
+	// Done counts the histories checked, and Total predicts those of all shards.
+	Done, Total float64
+	Elapsed     time.Duration
+}
+
+// forecast multiplies the number of shapes, which does not depend on the set,
+// by the histories per shape, which grows by a steady factor from size to size.
+func (s *search) forecast() Progress {
+	at := s.ledger.position()
+	progress := Progress{Size: min(len(at.Levels), s.UpTo), Done: float64(at.Histories()), Elapsed: time.Since(s.began)}
+	perShape, growth := 1.0, float64(len(s.Sides[0].Labels()))
+	var behind float64
+	for size, shapes := range s.shapes()[:max(s.UpTo, 0)+1] {
+		level, done := Level{}, 0.0
+		if size < len(at.Levels) {
+			level, done = at.Levels[size], 1
+		} else if size == len(at.Levels) {
+			const nearlyAll = 0.999
+			level, done = at.Partial, min(float64(at.Partial.Shapes)*float64(s.Shards)/shapes, nearlyAll)
+		}
+		if size > 0 {
+			predicted := perShape * growth
+			// The first shapes of a level are the least typical, so only whole levels count.
+			if done == 1 && level.Histories > 0 {
+				predicted = float64(level.Histories) / float64(level.Shapes)
+			}
+			perShape, growth = predicted, predicted/perShape
+		}
+		progress.Total += shapes * perShape
+		behind += shapes * perShape * done
+	}
+	progress.Share = behind / progress.Total
+	return progress
+}

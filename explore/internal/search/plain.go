@@ -1,0 +1,100 @@
+package search
+
+import (
+	"math/bits"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+)
+
+// searchPlainly checks the histories of one size with the plain engine. It
+// goes from few replicas and elements to many, to meet the smallest failure first.
+func (w *worker) searchPlainly(size int) {
+	w.open()
+	p := w.Sides[0]
+	// No cache of calls, and no limit on the states that the systems refer to.
+	machine := store.NewMachine(p, w.watch.Driver(0, p.Set), store.NewCache(w.Memory))
+	machine.Uncached = true
+	var level Level
+	for replicas := 1; replicas <= p.Replicas; replicas++ {
+		for elements := 1; elements <= len(p.Elements); elements++ {
+			for _, someReplicas := range subsets(p.Replicas, replicas) {
+				for _, someElements := range subsets(len(p.Elements), elements) {
+					level = w.searchSystems(&plain.Search{
+						Problem: p, Machine: machine, Ops: size, Replicas: someReplicas, Elements: model.Read(someElements),
+						Memory: w.Memory, Poll: w.watch.Poll,
+					})
+				}
+			}
+			if w.smallest.any() {
+				return
+			}
+		}
+	}
+	level.Shapes = uint64(w.shapes()[size])
+	w.ledger.record(0, level)
+}
+
+// searchSystems counts the histories of the search's size, and offers those that fail soonest.
+func (w *worker) searchSystems(s *plain.Search) (level Level) {
+	w.plainly = s
+	counted, failing := map[string]bool{}, map[string]*plain.System{}
+	failsAt := -1
+	s.Run(func(sys *plain.System) bool {
+		if failsAt >= 0 && sys.Steps() > failsAt {
+			return false
+		}
+		if sys.Updates() < s.Ops && sys.Broken == "" {
+			return true
+		}
+		key := sys.HistoryKey()
+		switch {
+		case sys.Broken != "":
+			if failsAt = sys.Steps(); failing[key] == nil {
+				failing[key] = sys
+			}
+			return true
+		case sys.Refused:
+			key += "refused"
+		}
+		if !counted[key] {
+			counted[key] = true
+			h := sys.History()
+			level.count(&h, sys.Refused)
+		}
+		return true
+	})
+	w.plainly = nil
+	for _, sys := range failing {
+		// The exact search picks among equally short schedules as it does for the fast engine.
+		h, finding := sys.History(), sys.Finding()
+		if same := w.engines[0].Exact(&h, s.Replicas).Violation; same != nil {
+			finding = same
+		}
+		w.smallest.offer(&h, finding)
+	}
+	return level
+}
+
+// count adds a history, or the refusal of its last update.
+func (l *Level) count(h *model.History, refused bool) {
+	byKind := &l.Refused
+	if !refused {
+		l.Histories++
+		byKind = &l.Accepted
+	}
+	if h.Tips.Len() == 1 {
+		byKind[h.Labels[h.Size-1].Kind]++
+	}
+}
+
+// subsets lists the ways to choose k of n, one bit each.
+func subsets(n, k int) (chosen []uint8) {
+	for set := range 1 << n {
+		if bits.OnesCount(uint(set)) == k {
+			chosen = append(chosen, uint8(set))
+		}
+	}
+	return chosen
+}

@@ -1,0 +1,249 @@
+// Package search runs an exhaustive check from the smallest histories up: it
+// spreads shapes over workers and shards, keeps the smallest counterexample,
+// and records how far it has come.
+package search
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/shape"
+	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+)
+
+// Plan is a search to be run.
+type Plan struct {
+	// Sides holds one set to check, or two to compare. They share their bounds.
+	Sides []*model.Problem
+	// UpTo is the largest number of updates to search, at most the bound.
+	UpTo        int
+	Plain       bool
+	Symmetry    bool
+	FullClosure bool
+	// Wanted is how many distinct counterexamples to look for.
+	Wanted      int
+	Workers     int
+	Memory      int64
+	CallTimeout time.Duration
+	// Shard counts from 0 up to Shards-1.
+	Shard, Shards int
+
+	// Checkpoint and Progress may be nil.
+	Checkpoint *Checkpoint
+	Progress   func(Progress)
+}
+
+// Result is how a search ended.
+type Result struct {
+	// Levels holds each size of history that was searched to the end and held.
+	Levels []Level
+	// Findings is sorted from the smallest up.
+	Findings []*model.Finding
+	// Stopped is why the search ended early: a [model.Unfinished], or the context's error.
+	Stopped error
+	// ShortcutUpTo is the largest size at which smaller histories were taken to have one state per view.
+	ShortcutUpTo int
+	// Forecast gives the progress at the end.
+	Forecast func() Progress
+}
+
+type search struct {
+	Plan
+	space    shape.Space
+	caches   []*store.Cache
+	workers  []*worker
+	smallest *smallest
+	ledger   *ledger
+	began    time.Time
+	// shapes predicts the number of shapes of each size.
+	shapes func() []float64
+}
+
+// Run carries out a plan. Its first worker uses watch, whose sessions are open already.
+func Run(ctx context.Context, plan Plan, watch *driver.Watch) (*Result, error) {
+	s := newSearch(plan)
+	s.workers = append(s.workers, &worker{search: s, watch: watch})
+	for len(s.workers) < plan.Workers {
+		w := &worker{search: s, watch: driver.NewWatch(plan.CallTimeout)}
+		defer w.watch.Close()
+		s.workers = append(s.workers, w)
+	}
+	if err := s.save(); err != nil {
+		return nil, err
+	}
+
+	group, running := errgroup.WithContext(ctx)
+	finished := make(chan struct{})
+	group.Go(func() error { return s.accompany(finished) })
+	var stopped error
+	for size := len(s.ledger.Levels); size <= plan.UpTo && stopped == nil && !s.smallest.enough(); size++ {
+		if stopped = s.level(running, size); stopped == nil {
+			s.smallest.closeLevel()
+			s.ledger.closeLevel(s.smallest.any())
+		}
+	}
+	close(finished)
+	if err := errors.Join(group.Wait(), s.save()); err != nil {
+		return nil, err
+	}
+	if errors.Is(stopped, driver.ErrHang) {
+		stopped = s.locateHang(ctx)
+	}
+	var unfinished model.Unfinished
+	if stopped != nil && !errors.As(stopped, &unfinished) && !errors.Is(stopped, ctx.Err()) {
+		return nil, stopped
+	}
+	s.smallest.closeLevel()
+	return &Result{s.ledger.Levels, s.smallest.findings(), stopped, s.ledger.ShortcutUpTo, s.forecast}, nil
+}
+
+func newSearch(plan Plan) *search {
+	p := plan.Sides[0]
+	s := &search{Plan: plan, began: time.Now(), space: shape.Space{Replicas: p.Replicas, Network: p.Network}}
+	for _, side := range plan.Sides {
+		s.caches = append(s.caches, store.NewCache(plan.Memory/int64(len(plan.Sides))))
+		if side.Network != model.FIFO && side.Network != model.Unordered {
+			s.space.Network = side.Network // only the shapes that both sides can make
+		}
+	}
+	s.smallest = &smallest{wanted: plan.Wanted, elements: p.Elements}
+	s.shapes = sync.OnceValue(func() []float64 { return s.space.Estimate(p.Ops) })
+	s.ledger = &ledger{Position: Position{ShortcutUpTo: p.Ops}}
+	if plan.FullClosure {
+		s.ledger.ShortcutUpTo = -1
+	}
+	if plan.Checkpoint != nil && plan.Checkpoint.Position != nil {
+		s.ledger.Position = *plan.Checkpoint.Position
+	}
+	return s
+}
+
+// job is one shape to check.
+type job struct {
+	shape model.Shape
+	// number counts the jobs of a level in the order that they are handed out.
+	number int
+	// weight is how many shapes it stands for; 0 if another shard counts them.
+	weight uint64
+}
+
+// jobs yields this shard's share of a level, always in the same order.
+func (s *search) jobs(size, skip int) iter.Seq[job] {
+	shared := s.sharedByShards(size)
+	return func(yield func(job) bool) {
+		ordinal, number := 0, 0
+		for next := range s.space.All(size) {
+			j := job{number: number, weight: 1}
+			if s.Symmetry {
+				if j.weight = s.space.Orbit(next); j.weight == 0 {
+					continue
+				}
+			}
+			if ordinal++; (ordinal-1)%s.Shards != s.Shard {
+				if j.weight = 0; !shared {
+					continue
+				}
+			}
+			if number++; number > skip {
+				if j.shape = *next; !yield(j) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// sharedByShards reports whether every shard checks all of a level. Where that
+// is cheap it does, so that all learn at the same size that the shortcut fails.
+func (s *search) sharedByShards(size int) bool {
+	p := s.Sides[0]
+	if s.Shards == 1 || size == p.Ops || size > s.ledger.shortcutUpTo() || !p.CanIntern() {
+		return false
+	}
+	const cheap, shareOfShard = 300_000, 16
+	labels := float64(len(p.Labels()))
+	histories := func(size int) float64 {
+		count := s.shapes()[size]
+		for range size {
+			count *= labels
+		}
+		return count
+	}
+	return histories(size) <= max(cheap, histories(p.Ops)/float64(s.Shards)/shareOfShard)
+}
+
+// level checks all histories of one size.
+func (s *search) level(ctx context.Context, size int) error {
+	if s.Plain && len(s.Sides) == 1 && s.Sides[0].CanIntern() {
+		return s.workers[0].watch.Run(ctx, func() { s.workers[0].searchPlainly(size) })
+	}
+	next, stop := iter.Pull(s.jobs(size, s.ledger.Done))
+	defer stop()
+	var handing sync.Mutex
+	take := func() (job, bool) {
+		handing.Lock()
+		defer handing.Unlock()
+		return next()
+	}
+	// The smallest histories are too few to be worth another session.
+	const leastShared = 3
+	workers := s.workers
+	if size < leastShared {
+		workers = workers[:1]
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for _, w := range workers {
+		group.Go(func() error {
+			w.stopped = w.watch.Run(ctx, func() {
+				for j, ok := take(); ok; j, ok = take() {
+					s.ledger.record(j.number, w.do(&j))
+				}
+			})
+			return w.stopped
+		})
+	}
+	return group.Wait()
+}
+
+// accompany reports progress and saves checkpoints until the search has finished.
+func (s *search) accompany(finished <-chan struct{}) error {
+	var progress, saving <-chan time.Time
+	if s.Progress != nil {
+		progress = time.Tick(ProgressEvery)
+	}
+	if s.Checkpoint != nil {
+		saving = time.Tick(s.Checkpoint.Every)
+	}
+	for {
+		select {
+		case <-finished:
+			return nil
+		case <-progress:
+			s.Progress(s.forecast())
+		case <-saving:
+			if err := s.save(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (s *search) save() error {
+	if s.Checkpoint == nil {
+		return nil
+	}
+	// In this order: a finding is offered before its job is recorded. A
+	// checkpoint holds no findings, so it must stay before the first.
+	position := s.ledger.position()
+	if s.smallest.any() {
+		return nil
+	}
+	return s.Checkpoint.save(position)
+}

@@ -1,0 +1,124 @@
+package store
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+)
+
+// Cache is what the workers of one search share. When it is full it starts
+// afresh, which costs time but cannot change a result.
+type Cache struct {
+	budget  int64
+	current atomic.Pointer[generation]
+}
+
+// NewCache returns a cache that keeps within about this many bytes.
+func NewCache(memory int64) *Cache {
+	// The rest is for the generation being left, and for the garbage collector.
+	c := &Cache{budget: memory / 3}
+	c.current.Store(newGeneration(c.budget))
+	return c
+}
+
+// generation is the cache between two fresh starts. Values mean something only within one.
+type generation struct {
+	full atomic.Bool
+	_    [64]byte // keeps the flag, which every worker polls, off the lock's cache line
+
+	mu       sync.Mutex
+	room     int64
+	calls    table
+	cached   int
+	states   []state
+	byDump   map[identity]Value
+	messages []any
+	byText   map[xxh3.Uint128]Value
+}
+
+// identity tells states apart. Dumps compare only at one replica.
+type identity struct {
+	dump    xxh3.Uint128
+	replica uint8
+}
+
+type state struct {
+	identity
+	// recipe is the call that first gave the state. With it, any worker can
+	// build the state in its own session.
+	recipe Call
+}
+
+// Rough costs in bytes, since a set's objects cannot be measured.
+const (
+	stateBytes   = 128
+	objectBytes  = 256
+	bytesPerDump = 8
+)
+
+func newGeneration(budget int64) *generation {
+	return &generation{
+		room:     budget,
+		calls:    newTable(256),
+		states:   make([]state, FirstValue),
+		byDump:   map[identity]Value{},
+		messages: make([]any, FirstValue),
+		byText:   map[xxh3.Uint128]Value{},
+	}
+}
+
+// The methods below need the lock.
+
+func (g *generation) spend(bytes int) {
+	g.room -= int64(bytes)
+	if g.room < 0 || len(g.states)+len(g.messages) > indexMask/2 {
+		g.full.Store(true)
+	}
+	if len(g.states) > indexMask || len(g.messages) > indexMask {
+		driver.Abort(model.NoFixedPoint)
+	}
+}
+
+func (g *generation) internState(id identity, read model.Read, recipe Call) Value {
+	value, known := g.byDump[id]
+	if !known {
+		value = Value(read)<<indexBits | Value(len(g.states))
+		g.byDump[id] = value
+		g.states = append(g.states, state{id, recipe})
+		g.spend(stateBytes)
+	}
+	return value
+}
+
+func (g *generation) internMessage(message any, text []byte) Value {
+	hash := xxh3.Hash128(text)
+	value, known := g.byText[hash]
+	if !known {
+		value = Value(len(g.messages))
+		g.byText[hash] = value
+		g.messages = append(g.messages, message)
+		g.spend(objectBytes + bytesPerDump*len(text))
+	}
+	return value
+}
+
+func (g *generation) remember(call Call, result Result) {
+	size := len(g.calls.entries)
+	if g.cached >= size/2 {
+		growth := size * entryBytes
+		// A table that may not grow can take a little more while the workers leave it.
+		if g.room < int64(growth) && g.cached < size/4*3 {
+			g.full.Store(true)
+		} else {
+			g.calls = g.calls.doubled()
+			g.spend(growth)
+		}
+	}
+	if g.calls.put(call, result) {
+		g.cached++
+	}
+}

@@ -1,0 +1,126 @@
+package store
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+)
+
+// Machine is one worker's access to a cache, and to a session for the calls
+// that the cache lacks.
+type Machine struct {
+	// Uncached makes Do run the set's code every time.
+	Uncached bool
+
+	problem *model.Problem
+	driver  *driver.Driver
+	cache   *Cache
+	gen     *generation
+	calls   table // gen.calls as last seen; read without the lock
+	objects []object
+
+	// Scratch for one batch.
+	missed  []Call
+	slots   []Value
+	results []Result
+	jobs    []job
+	audits  []audit
+	batch   uint64
+}
+
+// NewMachine returns a machine for one goroutine.
+func NewMachine(p *model.Problem, d *driver.Driver, cache *Cache) *Machine {
+	m := &Machine{problem: p, driver: d, cache: cache}
+	m.Renew()
+	return m
+}
+
+// Full reports whether the cache is full, so that Renew is due.
+func (m *Machine) Full() bool { return m.gen.full.Load() }
+
+// Renew moves to a cache with room. Values from before must not be used again.
+func (m *Machine) Renew() {
+	if current := m.cache.current.Load(); current.full.Load() {
+		m.cache.current.CompareAndSwap(current, newGeneration(m.cache.budget))
+	}
+	for _, o := range m.objects {
+		if o.handle != 0 {
+			m.driver.Drop(o.handle)
+		}
+	}
+	m.objects, m.gen = nil, m.cache.current.Load()
+	m.gen.mu.Lock()
+	defer m.gen.mu.Unlock()
+	m.calls = m.gen.calls
+}
+
+// Do returns the result of one call.
+func (m *Machine) Do(call Call) Result {
+	if result, ok := m.calls.get(call); ok {
+		return result
+	}
+	m.missed = append(m.missed[:0], call)
+	return m.resolve(m.missed)[0]
+}
+
+// Edge is a call on the values in two slots, and the slot that its result belongs in.
+type Edge struct {
+	Verb     Verb
+	A, B, To uint16
+}
+
+// Define fills in each edge's slot, in order. It stops, and reports false, at a failure.
+func (m *Machine) Define(edges []Edge, slots []Value) bool {
+	for _, e := range edges {
+		if slots[e.To] = m.Do(e.Verb.Of(slots[e.A], slots[e.B])).Value; slots[e.To] == Failed {
+			return false
+		}
+	}
+	return true
+}
+
+// Verify reports whether each edge gives what its slot already holds. This is
+// the search's inner loop; the calls that miss the cache run as one batch.
+func (m *Machine) Verify(edges []Edge, slots []Value) bool {
+	m.missed, m.slots = m.missed[:0], m.slots[:0]
+	calls := m.calls
+	for _, e := range edges {
+		call := e.Verb.Of(slots[e.A], slots[e.B])
+		result, ok := calls.get(call)
+		switch {
+		case ok && result.Value != slots[e.To]:
+			return false
+		case ok:
+		default:
+			if at := slices.Index(m.missed, call); at < 0 {
+				m.missed, m.slots = append(m.missed, call), append(m.slots, slots[e.To])
+			} else if m.slots[at] != slots[e.To] {
+				return false
+			}
+		}
+	}
+	if len(m.missed) == 0 {
+		return true
+	}
+	for i, result := range m.resolve(m.missed) {
+		if result.Value != m.slots[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// Prefetch runs, as one batch, those of the calls that are not cached.
+func (m *Machine) Prefetch(calls []Call) {
+	m.missed = m.missed[:0]
+	for _, call := range calls {
+		if _, ok := m.calls.get(call); !ok {
+			m.missed = append(m.missed, call)
+		}
+	}
+	if len(m.missed) > 0 {
+		slices.Sort(m.missed)
+		m.resolve(slices.Compact(m.missed))
+	}
+}

@@ -1,0 +1,104 @@
+package explore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// session is one run of one command.
+type session struct {
+	Options
+	ctx   context.Context
+	watch *driver.Watch
+	// sides holds the set's problem, or both of a comparison.
+	sides  []*model.Problem
+	report *report.Report
+}
+
+// run opens and self-tests the sets, then has work fill in the report.
+func run(ctx context.Context, command string, o Options, l limits, sets []impls.Set, work func(*session) error) (*report.Report, error) {
+	o, err := o.completed(l)
+	if err != nil {
+		return nil, err
+	}
+	if o.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
+		defer cancel()
+	}
+	s := &session{Options: o, ctx: ctx, watch: driver.NewWatch(o.CallTimeout)}
+	defer s.watch.Close()
+	s.report = &report.Report{Format: report.Format, Command: command, CompletedOps: -1, Assumptions: []string{}}
+	if err = s.open(sets); err == nil {
+		err = work(s)
+	}
+	if err != nil && ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		s.stoppedBy(err)
+		err = nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.report, nil
+}
+
+func (s *session) open(sets []impls.Set) error {
+	for side, set := range sets {
+		if set == nil {
+			return errors.New("the set is nil")
+		}
+		var info impls.Info
+		if err := s.watch.Run(s.ctx, func() { info = s.watch.Driver(side, set).Info }); err != nil {
+			return err
+		}
+		p, err := newProblem(set, info, s.Options, len(sets) > 1)
+		if err != nil {
+			return err
+		}
+		p.Side, s.sides = side, append(s.sides, p)
+	}
+	first := s.sides[0]
+	s.report.Set = first.Info.Name
+	if len(sets) == 1 {
+		s.report.Spec, s.report.Properties = first.Spec.Name, checked(first)
+	} else if err := align(first, s.sides[1], s.Options); err != nil {
+		return err
+	} else {
+		s.report.Against = s.sides[1].Info.Name
+	}
+	for _, p := range s.sides {
+		err := s.watch.Run(s.ctx, func() { p.Traits.Random = s.watch.Driver(p.Side, p.Set).SelfTest(p) })
+		// The run proper meets a hang again, and knows its schedule.
+		if err != nil && !errors.Is(err, driver.ErrHang) {
+			return err
+		}
+		if p.CheckMergeLaws && !p.CanIntern() {
+			return fmt.Errorf("merge-laws compares states, so %s needs dump, and clone if it draws random values", p.Info.Name)
+		}
+	}
+	s.describeBounds()
+	return nil
+}
+
+// stoppedBy makes the report incomplete.
+func (s *session) stoppedBy(cause error) {
+	s.report.Verdict = report.Incomplete
+	s.report.Summary = "No verdict: " + reasonFor(cause) + "."
+}
+
+func reasonFor(cause error) string {
+	switch {
+	case errors.Is(cause, context.DeadlineExceeded):
+		return "the time ran out"
+	case errors.Is(cause, context.Canceled):
+		return "the run was interrupted"
+	default:
+		return cause.Error()
+	}
+}
