@@ -1,0 +1,114 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/pflag"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+)
+
+func (a *app) auditCommand() command {
+	return command{
+		name: "audit", args: "FILE",
+		about: "Check a history that was recorded from a running system.\nFILE is a causal log or a Jepsen set history (EDN or JSON), or - for standard input.",
+		examples: `crdtcheck audit testdata/logs/algorithm1.jsonl
+			crdtcheck audit testdata/logs/converged.jsonl --spec none
+			crdtcheck audit testdata/logs/jepsen-healed.edn --property linearizable --out results`,
+		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
+			var o audit.Options
+			specName := fs.String("spec", "", "for a causal log: a specification, a ranking such as 'remove < add', or none (default remove-add-wins)")
+			fs.StringVar(&o.Property, "property", "", "for a Jepsen history: eventual (default) or linearizable")
+			timeout := fs.Duration("timeout", 0, "stop after this long, as in 90s or 2h, with exit 3")
+			out := a.outputFlags(fs).withJUnit()
+			return func(ctx context.Context, args []string) (code int, err error) {
+				switch {
+				case len(args) != 1:
+					return 0, fmt.Errorf("usage: crdtcheck audit FILE, but %d arguments were given (for one log in several files: cat FILE... | crdtcheck audit -)", len(args))
+				case *timeout < 0:
+					return 0, errors.New("--timeout must not be negative")
+				case fs.Changed("property") && o.Property == "":
+					return 0, errors.New("--property is empty")
+				case fs.Changed("spec"):
+					if o.Spec, err = a.lookupSpec(*specName); err != nil {
+						return 0, err
+					}
+				}
+				if *timeout > 0 {
+					var cancel context.CancelFunc
+					ctx, cancel = context.WithTimeout(ctx, *timeout)
+					defer cancel()
+				}
+				return a.runAudit(ctx, args[0], o, out)
+			}
+		},
+	}
+}
+
+func (a *app) runAudit(ctx context.Context, path string, o audit.Options, out *output) (int, error) {
+	if err := out.prepare(); err != nil {
+		return 0, err
+	}
+	var view bytes.Buffer
+	if out.dir != "" {
+		o.View = &view
+	}
+	r, err := a.auditPath(ctx, path, o)
+	if err != nil {
+		return 0, err
+	}
+	if out.dir == "" {
+		return out.finish(r)
+	}
+	staleErr := removeViews(out.dir)
+	code, err := out.finish(r)
+	if err == nil && view.Len() > 0 {
+		err = writeNew(filepath.Join(out.dir, viewNames[r.Verdict]), view.Bytes())
+	}
+	return code, errors.Join(err, staleErr)
+}
+
+func (a *app) auditPath(ctx context.Context, path string, o audit.Options) (*report.Report, error) {
+	if path != "-" {
+		return audit.File(ctx, path, o)
+	}
+	// Through a pipe of our own, waiting for input can be interrupted.
+	from, to := io.Pipe()
+	defer context.AfterFunc(ctx, func() { to.CloseWithError(ctx.Err()) })()
+	go func() {
+		_, err := io.Copy(to, a.stdin)
+		to.CloseWithError(err)
+	}()
+	return audit.Reader(ctx, "standard input", from, o)
+}
+
+// viewNames are the files for porcupine's page.
+var viewNames = map[report.Verdict]string{report.Pass: "linearization.html", report.Fail: "counterexample.html"}
+
+// removeViews deletes the pages of an earlier audit, so that none is taken for this one's.
+func removeViews(dir string) (err error) {
+	for _, name := range viewNames {
+		path := filepath.Join(dir, name)
+		if page, _ := os.ReadFile(path); bytes.Contains(page, []byte("<title>Porcupine</title>")) {
+			err = errors.Join(err, os.Remove(path))
+		}
+	}
+	return err
+}
+
+// writeNew never overwrites a file.
+func writeNew(path string, content []byte) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(content)
+	return errors.Join(err, file.Close())
+}
