@@ -22,6 +22,8 @@ func (p *parser) checkProgress(d *draft, l line) error {
 	case own > d.updates:
 		return fmt.Errorf("the clock names update %d of %s, but the log has only %d of its updates up to here: a line is missing or out of order",
 			own, history.Quote(name), d.updates)
+	case own == 0 && d.updates > 0:
+		return fmt.Errorf("the clock has no count for %s, the line's own replica: it must spell that name the same way, and count the line's own update", history.Quote(name))
 	case own < d.updates:
 		return fmt.Errorf("this is update %d of %s, but its clock counts %d: the line is repeated, or the clock leaves out the line's own update",
 			d.updates, history.Quote(name), own)

@@ -52,7 +52,7 @@ func TestParse(t *testing.T) {
 var bad = map[string]string{
 	add("a", `"a":1`) + read("b", `"a":1`) + read("b", ``):             "f:3: the clock of b goes backwards: its count for a is 0 here and was 1 on line 2",
 	add("a", `"a":1`) + add("a", `"a":1`):                              "f:2: this is update 2 of a, but its clock counts 1",
-	add("a", ``):                                                       "f:1: this is update 1 of a, but its clock counts 0",
+	add("a", ``):                                                       "f:1: the clock has no count for a, the line's own replica",
 	add("a", `"a":1`) + add("a", `"a":3`):                              "f:2: the clock names update 3 of a, but the log has only 2",
 	read("a", `"a":1`) + add("a", `"a":1`):                             "f:1: the clock names update 1 of a, but the log has only 0",
 	read("b", `"z":1`) + read("a", `"z":2`):                            "f:1: the clock names update 1 of z, which is not in the log",
