@@ -86,7 +86,7 @@ func (b tab) shows(selector, want string) {
 }
 
 // misplaced lists the texts and marks that overlap or leave their picture.
-const misplaced = `[...document.querySelectorAll("svg")].flatMap(svg => {
+const misplaced = `[...document.querySelectorAll("svg:not(.heads)")].flatMap(svg => {
 	const frame = svg.getBoundingClientRect();
 	const boxes = [...svg.querySelectorAll("text, .ring, .cross")].map(e => [e.outerHTML, e.getBoundingClientRect()]);
 	if (boxes.length < 10) return ["too little is drawn"];

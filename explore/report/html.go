@@ -42,6 +42,7 @@ type pageRun struct {
 	Legend   string        `json:"-"`
 	Schedule string        `json:"-"`
 	Diagram  template.HTML `json:"-"`
+	Heads    template.HTML `json:"-"`
 	Width    int           `json:"-"`
 	Height   int           `json:"-"`
 
@@ -143,10 +144,14 @@ func newPageRun(t *Trace) pageRun {
 		return claim
 	}
 	run := pageRun{
-		Set: Printable(t.Set), Spec: Printable(t.Spec), Legend: t.legend(),
-		Diagram: template.HTML(diagram.String()), Width: diagram.width, Height: diagram.height,
+		Set: Printable(t.Set), Legend: t.legend(),
+		Diagram: template.HTML(diagram.String()), Heads: template.HTML(diagram.heads()),
+		Width: diagram.width, Height: diagram.height,
 		Initial: convert(t.Initial, newPageView),
 		Events:  convert(t.Events, func(e Event) pageEvent { return newPageEvent(e, newClaim) }),
+	}
+	if slices.ContainsFunc(t.Events, func(e Event) bool { return e.Judged }) {
+		run.Spec = Printable(t.Spec)
 	}
 	if f := t.Failure; f != nil {
 		run.Failure = &pageFailure{

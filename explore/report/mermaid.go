@@ -27,14 +27,7 @@ func (r *Report) WriteMermaid(w io.Writer) error {
 	}
 	// Only a note over a single lane grows with its text.
 	banner := func(replica int, paragraphs ...string) {
-		const widest = 48
-		var lines []string
-		for _, paragraph := range paragraphs {
-			for _, line := range wrapHard(paragraph, widest) {
-				lines = append(lines, mermaidText(line))
-			}
-		}
-		fmt.Fprintf(&b, "    Note over %s: %s\n", history.ReplicaName(replica), strings.Join(lines, "<br/>"))
+		fmt.Fprintf(&b, "    Note over %s: %s\n", history.ReplicaName(replica), mermaidLabel(paragraphs...))
 	}
 	banner(0, r.Verdict.label()+" "+r.headline())
 	for _, t := range traces {
@@ -60,7 +53,7 @@ func (r *Report) WriteMermaid(w io.Writer) error {
 func (t *Trace) mermaidEvents(b *strings.Builder) {
 	for i, e := range t.Events {
 		replica := history.ReplicaName(e.Step.Replica)
-		label := mermaidText(t.caption(i))
+		label := mermaidLabel(t.caption(i))
 		arrow := "-->>"
 		if e.mergesPresent() {
 			arrow = "->>"
@@ -73,6 +66,15 @@ func (t *Trace) mermaidEvents(b *strings.Builder) {
 			fmt.Fprintf(b, "    Note over %s: %s\n", replica, label)
 		}
 	}
+}
+
+func mermaidLabel(paragraphs ...string) string {
+	const widest = 48
+	var lines []string
+	for _, paragraph := range paragraphs {
+		lines = append(lines, convert(wrapHard(paragraph, widest), mermaidText)...)
+	}
+	return strings.Join(lines, "<br/>")
 }
 
 // mermaidText turns all that Mermaid might read as syntax, markup or a

@@ -21,7 +21,7 @@ type picture struct {
 // argument; the two runs of a comparison stand side by side. The picture has
 // its own background, light or dark as the viewer prefers.
 func (r *Report) WriteSVG(w io.Writer) error {
-	const margin, gap, leastWidth = 20, 32, 640
+	const margin, gap, leastWidth = 20, 32, 704
 	traces := r.traces()
 	if traces == nil {
 		return errNoTrace
@@ -34,7 +34,7 @@ func (r *Report) WriteSVG(w io.Writer) error {
 		if len(traces) > 1 {
 			run.paragraph("strong", "", Printable(t.Set))
 		}
-		fmt.Fprintf(run, "<g transform=\"translate(0 %d)\">\n%s</g>\n", run.y, diagram.String())
+		fmt.Fprintf(run, "<g transform=\"translate(0 %d)\">\n%s%s</g>\n", run.y, diagram.String(), diagram.heads())
 		run.y += diagram.height
 		run.explain(t)
 		runs = append(runs, run)
@@ -85,8 +85,9 @@ func (p *picture) explain(t *Trace) {
 	}
 	p.y += space
 	if reads := f.reads(); reads != nil {
-		p.paragraph("strong verdict-fail", reads[0].Label, reads[0].Read)
-		p.paragraph("strong verdict-pass", reads[1].Label, reads[1].Read)
+		for _, read := range reads {
+			p.paragraph("strong verdict-"+string(read.Verdict), read.Label, read.Read)
+		}
 		p.y += space
 	}
 	p.paragraph("prose", "", Printable(f.Summary))

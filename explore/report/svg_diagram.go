@@ -18,7 +18,8 @@ const (
 	laneColours = 6
 	// Messages in flight run down beside their source's lane, on one of a few tracks.
 	firstTrack, trackPitch, tracksPerSide = 15, 6, 3
-	lanePitch                             = 64
+	// Lanes share lanesWidth, within these bounds.
+	lanesWidth, narrowestLane, widestLane = 300, 64, 100
 	// arrowGap keeps an arrow's head clear of the mark that it points at.
 	arrowGap = 9
 )
@@ -32,8 +33,8 @@ type svgDiagram struct {
 	// tracks holds the message that last used each track.
 	tracks map[track]flight
 
-	lanesX, stepX, noteX, readX int
-	width, height               int
+	lanesX, stepX, noteX, readX, crossX int
+	lanePitch, width, height            int
 }
 
 type svgRow struct {
@@ -53,8 +54,8 @@ func newSVGDiagram(t *Trace, leastWidth int) *svgDiagram {
 	d.layOut()
 	d.width = max(d.width, leastWidth)
 	for i, row := range d.rows {
-		d.printf(`<rect class="%s" data-event="%d" x="0" y="%d" width="%d" height="%d" rx="6"/>`,
-			d.classes("band", i), i, row.top+1, d.width, row.height-2)
+		d.printf(`<rect class="%s" data-event="%d" x="1" y="%d" width="%d" height="%d" rx="6"/>`,
+			d.classes("band", i), i, row.top+1, d.width-2, row.height-2)
 	}
 	d.lanes()
 	for i := range t.Events {
@@ -84,14 +85,11 @@ func svgText(b *strings.Builder, class string, x, middle int, lines ...string) {
 }
 
 func (d *svgDiagram) layOut() {
-	const widestStep, widestRead, mostReadLines = 34, 28, 4
+	const widestStep, widestRead = 34, 28
 	stepColumns, noteColumns, readColumns := len("step"), 0, len("reads")
 	d.height = headHeight
 	for i, e := range d.trace.Events {
-		row := svgRow{top: d.height, step: wrapHard(e.Step.String(), widestStep), read: wrapHard(history.FormatSet(e.Read), widestRead)}
-		if len(row.read) > mostReadLines {
-			row.read = append(row.read[:mostReadLines-1], "… "+count(len(e.Read), "element")+" in all")
-		}
+		row := svgRow{top: d.height, step: wrapHard(e.Step.String(), widestStep), read: wrapHard(e.shortRead(), widestRead)}
 		row.height = rowPadding + lineHeight*max(len(row.step), len(row.read))
 		stepColumns = max(stepColumns, widest(row.step))
 		noteColumns = max(noteColumns, len(d.trace.note(i)))
@@ -100,10 +98,12 @@ func (d *svgDiagram) layOut() {
 		d.height += row.height
 	}
 	d.lanesX = glyphWidth*len(stepNumber(0, len(d.rows))) - glyphWidth
-	d.stepX = d.lanesX + lanePitch*len(d.trace.Initial) + glyphWidth
+	d.lanePitch = min(max(lanesWidth/max(len(d.trace.Initial), 1), narrowestLane), widestLane)
+	d.stepX = d.lanesX + d.lanePitch*len(d.trace.Initial) + glyphWidth
 	d.noteX = d.stepX + glyphWidth*(stepColumns+2)
 	d.readX = d.noteX + glyphWidth*(noteColumns+2)
-	d.width = d.readX + glyphWidth*(readColumns+4)
+	d.crossX = d.readX + glyphWidth*(readColumns+1)
+	d.width = d.crossX + glyphWidth*3
 	d.height += rowPadding / 2
 }
 
@@ -115,7 +115,7 @@ func widest(lines []string) int {
 	return most
 }
 
-func (d *svgDiagram) laneX(replica int) int { return d.lanesX + lanePitch*replica + lanePitch/2 }
+func (d *svgDiagram) laneX(replica int) int { return d.lanesX + d.lanePitch*replica + d.lanePitch/2 }
 
 func laneClass(replica int) string { return fmt.Sprintf("lane%d", replica%laneColours) }
 
@@ -127,15 +127,22 @@ func (d *svgDiagram) classes(base string, event int) string {
 }
 
 func (d *svgDiagram) lanes() {
-	const nameY = 14
 	for replica := range d.trace.Initial {
-		x := d.laneX(replica)
-		d.printf(`<g class="%s"><path class="lane" d="M%d %dV%d"/>`, laneClass(replica), x, headHeight-6, d.height)
-		svgText(&d.Builder, "name", x, nameY, history.ReplicaName(replica))
-		d.printf("</g>")
+		d.printf(`<path class="lane %s" d="M%d %dV%d"/>`, laneClass(replica), d.laneX(replica), headHeight-6, d.height)
 	}
-	svgText(&d.Builder, "faint", d.stepX, nameY, "step")
-	svgText(&d.Builder, "faint", d.readX, nameY, "reads")
+}
+
+// heads gives the names of the lanes and columns apart from the rest, so that
+// the page can keep them in view.
+func (d *svgDiagram) heads() string {
+	const y = 14
+	var b strings.Builder
+	for replica := range d.trace.Initial {
+		svgText(&b, "name "+laneClass(replica), d.laneX(replica), y, history.ReplicaName(replica))
+	}
+	svgText(&b, "faint", d.stepX, y, "step")
+	svgText(&b, "faint", d.readX, y, "reads")
+	return b.String()
 }
 
 // arrows draws what arrives at an event. The last stretch of each is level,
@@ -159,10 +166,11 @@ func (d *svgDiagram) arrows(i int) {
 		sender := d.trace.Events[source].Step.Replica
 		fromX, fromY := d.laneX(sender), d.rows[source].y()
 		side := sign(toX - fromX)
-		x := fromX + side*(firstTrack+trackPitch*d.freeTrack(sender, side, source, i))
+		offset := firstTrack + trackPitch*d.freeTrack(sender, side, source, i)
 		if fromX == toX {
-			x = fromX + firstTrack + trackPitch*(tracksPerSide-1)
+			offset += arrowGap // room to turn back
 		}
+		x := fromX + side*offset
 		path := fmt.Sprintf("M%d %dQ%d %d %d %dV%dQ%d %d %d %d",
 			fromX, fromY, x, fromY, x, fromY+12, y-8, x, y, x+8*sign(toX-x), y)
 		draw(sender, "wire late", path, x)
@@ -226,7 +234,7 @@ func (d *svgDiagram) event(i int, named bool) {
 	}
 	svgText(&d.Builder, "read", d.readX, y, row.read...)
 	if d.trace.failsAt(i) {
-		d.printf(`<path class="cross" d="M%d %dl8 8m0 -8l-8 8"/>`, d.width-20, y-4)
+		d.printf(`<path class="cross" d="M%d %dl8 8m0 -8l-8 8"/>`, d.crossX, y-4)
 	}
 	d.printf("</g>")
 }

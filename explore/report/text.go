@@ -139,8 +139,9 @@ func (t *terminal) trace(trace *Trace) {
 	}
 	t.line("")
 	if reads := f.reads(); reads != nil {
-		t.paragraph("  "+reads[0].Label, reads[0].Read, red)
-		t.paragraph("  "+reads[1].Label, reads[1].Read, green)
+		for _, read := range reads {
+			t.paragraph("  "+read.Label, read.Read, verdictStyles[read.Verdict])
+		}
 		t.line("")
 	}
 	claims := make([]string, len(f.Argument))

@@ -100,7 +100,7 @@ func (d *textDiagram) event(i int) {
 	if d.trace.failsAt(i) {
 		style, mark = red, failureMark
 	}
-	step, note, read := e.Step.String(), d.trace.note(i), history.FormatSet(e.Read)
+	step, note, read := e.Step.String(), d.trace.note(i), e.shortRead()
 	start := d.paint(dim, stepNumber(i, len(d.trace.Events))) + d.lanes(d.eventCells(i))
 
 	left, right := pad(step+"  ", d.stepWidth), pad(note+"  ", d.noteWidth)

@@ -100,6 +100,11 @@ func TestDiagramFitsAndKeepsEveryStep(t *testing.T) {
 	}
 }
 
+func TestALargeReadIsShortenedInTheDiagramOnly(t *testing.T) {
+	steps := "r1 add " + strings.Join(strings.Split("abcdefghijklmn", ""), "; r1 add ") + "; r1 expect {}"
+	contains(t, unwrapped(text(t, replay(t, "or-set", steps), report.TextOptions{})), "k, l, … 2 more}", "r1 reads {a, b, c, d, e, f, g, h, i, j, k, l, m, n}")
+}
+
 func TestColourChangesNothingElse(t *testing.T) {
 	r := comparison(t)
 	plain, coloured := text(t, r, report.TextOptions{}), text(t, r, report.TextOptions{Color: true})

@@ -73,9 +73,14 @@ func sizeOf(updates, replicas, elements int) string {
 }
 
 // namedRead is one side of a failure's comparison.
-type namedRead struct{ Label, Read string }
+type namedRead struct {
+	Label, Read string
+	// Verdict gives the colour. It is empty where either read may be the wrong one.
+	Verdict Verdict
+}
 
-var expectedLabels = map[string]string{
+// peerLabels name the second read where no oracle gave it.
+var peerLabels = map[string]string{
 	"convergence": "same updates gave",
 	"agreement":   "other set reads",
 	"isolation":   "before, it read",
@@ -86,15 +91,15 @@ func (f *Failure) reads() []namedRead {
 	if !f.Compared {
 		return nil
 	}
-	label, special := expectedLabels[f.Property]
-	if !special {
-		label = "expected"
+	label, wrong, right := "expected", Fail, Pass
+	if peer, isPeer := peerLabels[f.Property]; isPeer {
+		label, wrong, right = peer, "", ""
 	}
 	own := history.ReplicaName(f.Replica) + " reads"
 	width := max(len(own), len(label)) + 2
 	return []namedRead{
-		{pad(own, width), history.FormatSet(f.Read)},
-		{pad(label, width), history.FormatSet(f.Expected)},
+		{pad(own, width), history.FormatSet(f.Read), wrong},
+		{pad(label, width), history.FormatSet(f.Expected), right},
 	}
 }
 
@@ -124,6 +129,15 @@ func (t *Trace) note(event int) string {
 		return fmt.Sprintf("from %d", e.Sources[0]+1)
 	}
 	return ""
+}
+
+// shortRead is the read for a diagram's row, which a large set would swamp.
+func (e Event) shortRead() string {
+	const most = 12
+	if len(e.Read) <= most {
+		return history.FormatSet(e.Read)
+	}
+	return strings.TrimSuffix(history.FormatSet(e.Read[:most]), "}") + ", … " + thousands(len(e.Read)-most) + " more}"
 }
 
 // mergesPresent reports whether the event takes in a replica's state as it is now.
@@ -161,5 +175,5 @@ func (t *Trace) caption(event int) string {
 	if note := t.note(event); note != "" {
 		text += " (" + note + ")"
 	}
-	return text + " → " + history.FormatSet(e.Read)
+	return text + " → " + e.shortRead()
 }
