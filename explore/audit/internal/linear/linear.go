@@ -70,7 +70,7 @@ func (c *checker) check(ctx context.Context) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case undecided != nil:
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The search for an order of the operations on %s reached its limit of %d MiB of memory. Record a shorter history, or one with fewer operations at once.",
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The search for an order of the operations on %s was stopped at the most steps that are sure to fit in %d MiB. Record a shorter history, or one with fewer operations at once.",
 			history.Quote(undecided.names[0]), c.elementMemory>>20)
 		return nil
 	}

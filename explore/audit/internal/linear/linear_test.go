@@ -79,7 +79,7 @@ func hard() string {
 func TestASearchThatStopsHasNoVerdict(t *testing.T) {
 	c, _ := newChecker(t, hard())
 	c.wholeMemory, c.elementMemory = 1<<20, 1<<20
-	if got := outcome(t, c); got != "incomplete" || !strings.Contains(c.report.Summary, "limit of 1 MiB") {
+	if got := outcome(t, c); got != "incomplete" || !strings.Contains(c.report.Summary, "fit in 1 MiB") {
 		t.Errorf("%s: %s", got, c.report.Summary)
 	}
 	c, _ = newChecker(t, hard())

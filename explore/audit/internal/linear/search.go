@@ -128,7 +128,7 @@ func (p *problem) operations() []porcupine.Operation {
 	return operations
 }
 
-// search gives Unknown if ctx ends or it would need more than memory bytes.
+// search gives Unknown if ctx ends, or once its steps might fill memory bytes.
 func (p *problem) search(ctx context.Context, memory int) porcupine.CheckResult {
 	l := limit{ctx: ctx, steps: memory / stepCost(len(p.calls), len(p.names))}
 	switch {
