@@ -43,7 +43,7 @@ func TestStandardTypes(t *testing.T) {
 	s := &state{
 		rw: new(sync.RWMutex), when: time.Unix(5, 0).In(time.FixedZone("east", 3600)), big: big.NewInt(1 << 40),
 		typ: reflect.TypeFor[int](), compare: cmp.Compare[string], less: func(a, b int) bool { return a < b },
-		queue: list.New(), address: netip.MustParseAddr("::1"), err: io.EOF,
+		queue: list.New(), address: netip.MustParseAddr("::1"), err: io.EOF, idle: nil, closed: nil,
 	}
 	s.pool.New = func() any { return "new" }
 	s.count.Store(3)
@@ -56,7 +56,7 @@ func TestStandardTypes(t *testing.T) {
 	before := encoded(t, s)
 	s.mu.Lock()
 	s.rw.RLock()
-	s.pool.Put("used")
+	s.pool.Put(new(int))
 
 	c := copied(t, s)
 	if !c.mu.TryLock() || !c.rw.TryLock() || c.pool.Get() != "new" {
@@ -174,7 +174,7 @@ func TestRefusalsNameTheField(t *testing.T) {
 		"a closure or a method value":    new(strings.Builder).Len,
 	} {
 		var w Walker[outer]
-		value := outer{map[string][]*inner{"a": {{}, {held}}, "b": nil}}
+		value := outer{map[string][]*inner{"a": {{}, {held: held}}, "b": nil}}
 		_, copyErr := w.Copy(value)
 		_, encodeErr := w.Encode(nil, value)
 		for _, err := range []error{copyErr, encodeErr} {

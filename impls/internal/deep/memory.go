@@ -20,7 +20,7 @@ type memory struct {
 }
 
 // block is an array with room for capacity values, of which count are in use.
-// A pointer's target is a block of one, and a map is a block of one byte.
+// A pointer's target is a block of one, and a map's block holds only its duplicate.
 type block struct {
 	start           unsafe.Pointer
 	elem            *plan
@@ -66,8 +66,10 @@ func (w *walker) reach(b *block) (v visit, number int, offset uintptr) {
 		}
 	}
 	wide := b.extent()
-	met, isNew := w.claim(b, wide)
+	met, isNew := w.claim(wide)
 	if isNew {
+		kept := &w.blocks[met.block]
+		kept.start, kept.elem, kept.count, kept.capacity = b.start, b.elem, b.count, b.capacity
 		return v, met.block, own.from - wide.from
 	}
 	// A second reference can see spare capacity, so that must be visited too.
@@ -83,15 +85,15 @@ func (w *walker) reachMap(m unsafe.Pointer) (v visit, number int) {
 	if !w.mayShare.maps {
 		return toNew, -1
 	}
-	met, isNew := w.claim(&block{start: m}, extent{from: uintptr(m), to: uintptr(m) + 1})
+	met, isNew := w.claim(extent{from: uintptr(m), to: uintptr(m) + 1})
 	if isNew {
 		return toNew, met.block
 	}
 	return toSeen, met.block
 }
 
-// claim records b as a new block, or returns an extent that is in its way.
-func (m *memory) claim(b *block, e extent) (met extent, isNew bool) {
+// claim gives e a new, empty block, or returns an extent that is in its way.
+func (m *memory) claim(e extent) (met extent, isNew bool) {
 	low, high := 0, len(m.extents)
 	for low < high {
 		if middle := (low + high) / 2; m.extents[middle].to <= e.from {
@@ -104,7 +106,7 @@ func (m *memory) claim(b *block, e extent) (met extent, isNew bool) {
 		return m.extents[low], false
 	}
 	e.block = len(m.blocks)
-	m.blocks = append(m.blocks, *b)
+	m.blocks = append(m.blocks, block{})
 	m.extents = append(m.extents, e)
 	if low < e.block {
 		copy(m.extents[low+1:], m.extents[low:])

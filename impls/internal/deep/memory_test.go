@@ -3,6 +3,7 @@ package deep
 import (
 	"container/list"
 	"reflect"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -108,9 +109,9 @@ func TestACopyBehavesLikeItsOriginal(t *testing.T) {
 }
 
 func TestAppendIntoSharedCapacity(t *testing.T) {
-	array := make([]int, 2, 4)
+	array := []int{1, 2, 3, 4}[:3]
 	c := copied(t, [2][]int{array[:1], array})
-	if grown := append(c[0], 7); c[1][1] != 7 || array[1] != 0 || cap(grown) != 4 {
+	if grown := append(c[0], 7); !slices.Equal(c[1], []int{1, 7, 3}) || array[1] != 2 || cap(grown) != 4 {
 		t.Errorf("got %v from %v", c, array)
 	}
 }
