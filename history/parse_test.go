@@ -116,7 +116,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"\r\n\rr1 mrege r2":                    `f:3: unknown verb "mrege" (did you mean "merge"?)`,
 		"r1 remov a":                           `(did you mean "remove"?)`,
 		"r1 add(a)":                            "unknown verb",
-		"netwrok fifo":                         `(did you mean "network"?)`,
+		"netvork fifo":                         `(did you mean "network"?)`,
 		"add a":                                "a step begins with a replica",
 		"r1":                                   "r1 needs a verb",
 		"set a\nSET b":                         `f:2: the header "set" was already given on line 1`,

@@ -146,6 +146,9 @@ func testFailurePage(b tab) {
 	b.shows(".pointed .note", "r2.2|r2.3")
 	b.click(".to-failure")
 	b.shows(".position", "Step 5 of 5")
+
+	b.open("page.html", failureAtTheStart(b.T).WriteHTML)
+	b.shows(".position, .now, .reads", "Step 0 of 0|Before the first step|{ghost}")
 }
 
 func testPassPage(b tab) {
@@ -154,6 +157,20 @@ func testPassPage(b tab) {
 	b.press(strings.Repeat(kb.ArrowRight, 5))
 	b.shows(".past .number", "1|2|3|5")
 	b.shows(".reason p", "a must be absent")
+
+	// The page stores equal reasons once. Each step must still show its own.
+	r := longRun(b.T, 3, 25, "a", "b")
+	b.open("page.html", r.WriteHTML)
+	for _, e := range r.Trace.Events {
+		var claims []string
+		for _, reason := range e.Reasons {
+			for _, claim := range reason.Because {
+				claims = append(claims, claim.Text)
+			}
+		}
+		b.shows(".reason li", strings.Join(claims, "|"))
+		b.press(kb.ArrowRight)
+	}
 }
 
 func testComparisonPage(b tab) {

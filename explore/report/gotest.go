@@ -62,7 +62,7 @@ import (
 %s
 )
 
-// A schedule that crdtcheck found to break the property %q.
+// A counterexample that crdtcheck found, to the property %q.
 func TestCounterexample_%x(t *testing.T) {
 %s
 explore.TestSchedule(t, set, %s)

@@ -49,6 +49,8 @@ type pageRun struct {
 	Initial []pageView   `json:"initial"`
 	Events  []pageEvent  `json:"events"`
 	Failure *pageFailure `json:"failure"`
+	// Reasons holds each reason once, since most last for many steps.
+	Reasons []pageReason `json:"reasons"`
 }
 
 type pageView struct {
@@ -58,15 +60,15 @@ type pageView struct {
 
 type pageEvent struct {
 	pageView
-	Replica int          `json:"replica"`
-	Text    string       `json:"text"`
-	Tag     string       `json:"tag"`
-	Time    int          `json:"time"`
-	Refused bool         `json:"refused"`
-	Sources []int        `json:"sources"`
-	Seen    string       `json:"seen"`
-	Judged  bool         `json:"judged"`
-	Reasons []pageReason `json:"reasons"`
+	Replica int    `json:"replica"`
+	Text    string `json:"text"`
+	Tag     string `json:"tag"`
+	Time    int    `json:"time"`
+	Refused bool   `json:"refused"`
+	Sources []int  `json:"sources"`
+	Seen    string `json:"seen"`
+	Judged  bool   `json:"judged"`
+	Reasons []int  `json:"reasons"`
 }
 
 type pageReason struct {
@@ -81,9 +83,8 @@ type pageClaim struct {
 }
 
 type pageFailure struct {
-	Property string      `json:"-"`
-	Summary  string      `json:"-"`
-	Reads    []namedRead `json:"-"`
+	Summary string      `json:"-"`
+	Reads   []namedRead `json:"-"`
 
 	Event    int         `json:"event"`
 	Replica  int         `json:"replica"`
@@ -148,14 +149,24 @@ func newPageRun(t *Trace) pageRun {
 		Diagram: template.HTML(diagram.String()), Heads: template.HTML(diagram.heads()),
 		Width: diagram.width, Height: diagram.height,
 		Initial: convert(t.Initial, newPageView),
-		Events:  convert(t.Events, func(e Event) pageEvent { return newPageEvent(e, newClaim) }),
+		Reasons: []pageReason{},
 	}
+	indexes := map[string]int{}
+	reasonIndex := func(r spec.Reason) int {
+		key := fmt.Sprintf("%q %t %q", r.Element, r.Present, convert(r.Because, func(c spec.Claim) string { return c.Text }))
+		if _, known := indexes[key]; !known {
+			indexes[key] = len(run.Reasons)
+			run.Reasons = append(run.Reasons, pageReason{Element: history.Quote(r.Element), Present: r.Present, Because: convert(r.Because, newClaim)})
+		}
+		return indexes[key]
+	}
+	run.Events = convert(t.Events, func(e Event) pageEvent { return newPageEvent(e, convert(e.Reasons, reasonIndex)) })
 	if slices.ContainsFunc(t.Events, func(e Event) bool { return e.Judged }) {
 		run.Spec = Printable(t.Spec)
 	}
 	if f := t.Failure; f != nil {
 		run.Failure = &pageFailure{
-			Property: Printable(f.Property), Summary: Printable(f.Summary), Reads: f.reads(),
+			Summary: Printable(f.Summary), Reads: f.reads(),
 			Event: f.Event, Replica: f.Replica, Read: convert(f.Read, history.Quote), Compared: f.Compared,
 			Argument: convert(f.Argument, newClaim),
 		}
@@ -167,16 +178,13 @@ func newPageView(o Observation) pageView {
 	return pageView{Read: convert(o.Read, history.Quote), State: printableLines(o.State)}
 }
 
-func newPageEvent(e Event, newClaim func(spec.Claim) pageClaim) pageEvent {
+func newPageEvent(e Event, reasons []int) pageEvent {
 	event := pageEvent{
 		pageView: newPageView(e.Observation), Replica: e.Step.Replica, Text: e.Step.String(), Refused: e.Refused,
-		Sources: append([]int{}, e.Sources...), Seen: tagRanges(e.Seen), Judged: e.Judged,
-		Reasons: convert(e.Reasons, func(r spec.Reason) pageReason {
-			return pageReason{Element: history.Quote(r.Element), Present: r.Present, Because: convert(r.Because, newClaim)}
-		}),
+		Sources: append([]int{}, e.Sources...), Seen: tagRanges(e.Seen), Judged: e.Judged, Reasons: reasons,
 	}
 	if e.Update != nil {
-		event.Tag, event.Time = e.Update.ID.String(), e.Update.Time
+		event.Tag, event.Time = e.Update.String(), e.Update.Time
 	}
 	return event
 }

@@ -46,6 +46,16 @@ func comparison(t *testing.T) *report.Report {
 	return must(explore.Compare(t.Context(), a, b, explore.Options{Replicas: 2, Ops: 4, Elements: 1}))
 }
 
+func failureAtTheStart(t *testing.T) *report.Report {
+	return replayOn(t, impls.Type[*int]{
+		Name: "haunted", Spec: "add-wins",
+		New:    func(int, int) *int { return new(int) },
+		Update: func(*int, impls.Update) (any, error) { return nil, nil },
+		Merge:  func(*int, *int) error { return nil },
+		Read:   func(*int) []string { return []string{"ghost"} },
+	}, "r1 add a")
+}
+
 // longRun replays a seeded mixture of updates, merges and late snapshots.
 func longRun(t *testing.T, replicas, steps int, elements ...string) *report.Report {
 	random := rand.New(rand.NewPCG(1, 2))

@@ -79,6 +79,15 @@ func TestSaveLeavesOnlyThisRunsFiles(t *testing.T) {
 	contains(t, holds(t, dir, always)["junit.xml"], `errors="1"`)
 }
 
+func TestSaveAFailureBeforeTheFirstStep(t *testing.T) {
+	dir := t.TempDir()
+	save(t, failureAtTheStart(t), dir, report.SaveOptions{})
+	files := holds(t, dir, always, drawings, "counterexample.schedule counterexample_test.go")
+	for _, name := range []string{"junit.xml", "counterexample.svg", "counterexample.mmd"} {
+		contains(t, files[name], "r1 reads {ghost}")
+	}
+}
+
 func TestSaveSparesTheReplayedSchedule(t *testing.T) {
 	dir := t.TempDir()
 	r := failure(t)

@@ -57,7 +57,7 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 		t.trace(r.Trace)
 	}
 	for i, other := range r.Others {
-		t.heading(fmt.Sprintf("Counterexample %d breaks %s; %s", i+2, r.propertyNames(other.Property), other.size()))
+		t.heading(fmt.Sprintf("Counterexample %d %s; %s", i+2, r.offence(other), other.size()))
 		t.counterexample(r, other)
 	}
 	t.anomalies(r.Anomalies)

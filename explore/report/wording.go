@@ -3,6 +3,7 @@ package report
 // The phrases that several renderers share. All that they return is printable.
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,7 +41,7 @@ func (r *Report) headline() string {
 	case c != nil && c.Against != nil:
 		line, size = r.Set+" and "+r.Against+" break "+c.Property, c.size()
 	case c != nil:
-		line += " breaks " + r.propertyNames(c.Property)
+		line += " " + r.offence(c)
 		size = c.size()
 	case len(r.Properties) > 0:
 		line += ": " + r.propertyNames(r.Properties...)
@@ -56,6 +57,13 @@ func (r *Report) headline() string {
 		line += "; " + size
 	}
 	return Printable(line)
+}
+
+// offences word the properties that are named after the fault, not the promise.
+var offences = map[string]string{"error": "ends in an error", "hang": "hangs", "refusal": "makes a wrong refusal"}
+
+func (r *Report) offence(c *Counterexample) string {
+	return cmp.Or(offences[c.Property], "breaks "+r.propertyNames(c.Property))
 }
 
 func (r *Report) propertyNames(properties ...string) string {
@@ -124,7 +132,7 @@ func (t *Trace) note(event int) string {
 	case e.Refused:
 		return "refused"
 	case e.Update != nil:
-		return e.Update.ID.String()
+		return e.Update.String()
 	case len(e.Sources) == 1 && !e.mergesPresent():
 		return fmt.Sprintf("from %d", e.Sources[0]+1)
 	}

@@ -7,9 +7,9 @@
  * @typedef {{text: string, events: number[]}} Claim
  * @typedef {{element: string, present: boolean, because: Claim[]}} Reason
  * @typedef {View & {replica: number, text: string, tag: string, time: number, refused: boolean,
- *   sources: number[], seen: string, judged: boolean, reasons: Reason[]}} Step
+ *   sources: number[], seen: string, judged: boolean, reasons: number[]}} Step
  * @typedef {{event: number, replica: number, read: string[], compared: boolean, argument: Claim[]}} Failure
- * @typedef {{initial: View[], events: Step[], failure: Failure | null}} Run
+ * @typedef {{initial: View[], events: Step[], failure: Failure | null, reasons: Reason[]}} Run
  */
 
 /** The position before the first step. */
@@ -207,7 +207,8 @@ class Player {
     const remark = (text) => [make("p", "hint", [text])];
     if (!event?.seen) return remark("No update has been seen yet.");
     if (!event.judged) return remark("No particular read is expected at this step.");
-    return event.reasons.map((reason) => {
+    return event.reasons.map((index) => {
+      const reason = this.run.reasons[index];
       const verdict = [make("code", "", [reason.element]), ` must be ${reason.present ? "present" : "absent"}`];
       if (reason.present !== event.read.includes(reason.element)) {
         verdict.push(make("span", "mismatch", [`, but ${replicaName(event.replica)} ${reason.present ? "lacks" : "has"} it`]));
