@@ -20,10 +20,11 @@ max_restarts=100
   --checkpoint "$checkpoint" --json "$@" >"$report.part" &
 pid=$!
 
-# USR1 warns of the time limit. TERM comes from Slurm, which then decides on a requeue itself.
+# USR1 warns this script of the time limit. TERM is not passed on: Slurm sends
+# it to every process, and a second one would end crdtcheck before it has saved.
 signal=
 trap 'signal=USR1; kill -TERM "$pid"' USR1
-trap 'signal=TERM; kill -TERM "$pid"' TERM
+trap 'signal=TERM' TERM
 wait "$pid"
 status=$?
 if [[ -n $signal ]]; then # the trap cut the first wait short
@@ -37,6 +38,7 @@ case $status in
 *) rm -f "$report.part" ;;
 esac
 
+# After TERM, Slurm itself decides whether to requeue.
 if [[ $signal == USR1 && $status == 3 || $signal != TERM && $status -gt 128 ]] &&
   ((${SLURM_RESTART_COUNT:-0} < max_restarts)); then
   echo "stopped with status $status; requeueing" >&2
