@@ -15,7 +15,7 @@ type Config struct {
 	Clients    int    `json:"clients"`
 	Updates    int    `json:"updates"` // of each client
 	Elements   int    `json:"elements"`
-	MergeEvery int    `json:"mergeEvery"`
+	MergeEvery int    `json:"merge_every"`
 	Runs       int    `json:"runs"`
 	Seed       uint64 `json:"seed"`
 }
@@ -53,9 +53,9 @@ type Report struct {
 
 // Scenario is one workload, with a result for each set.
 type Scenario struct {
-	AddPercent int `json:"addPercent"`
+	AddPercent int `json:"add_percent"`
 	// MergeEvery is 0 if the clients merge only at the end.
-	MergeEvery int      `json:"mergeEvery"`
+	MergeEvery int      `json:"merge_every"`
 	Results    []Result `json:"results"`
 }
 
@@ -63,7 +63,7 @@ type Scenario struct {
 type Result struct {
 	Set       string  `json:"set"`
 	Seconds   float64 `json:"seconds"`
-	TimeRatio float64 `json:"timeRatio"`
+	TimeRatio float64 `json:"time_ratio"`
 	// Size is taken after the last update, and Merged after the last merge.
 	Size   Size `json:"size"`
 	Merged Size `json:"merged"`
