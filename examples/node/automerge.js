@@ -30,7 +30,7 @@ serve({
   read: ({ doc }) => Object.keys(doc),
   clone: ({ actor, doc }) => ({ actor, doc: Automerge.clone(doc, { actor }) }),
   // The heads are hashes over all the changes in a document.
-  dump: ({ doc }) => Automerge.getHeads(doc).toSorted(),
+  dump: ({ doc }) => [...Automerge.getHeads(doc)].sort(),
   restart ({ actor, doc }) {
     const saved = Automerge.save(doc)
     Automerge.free(doc)

@@ -22,8 +22,8 @@ import org.apache.pekko.cluster.ddata.protobuf.ReplicatedDataSerializer;
 /**
  * Apache Pekko's ORSet. With the argument "state", replicas exchange whole states only.
  *
- * <p>There is no dump: Pekko numbers adds from one counter for the whole JVM, so the same steps
- * never give the same state twice.
+ * <p>Pekko numbers adds from one counter for the whole JVM, so the same steps never give the same
+ * state twice. With both clone and dump, the checker does not need them to.
  */
 public final class Adapter {
   private record Replica(SelfUniqueAddress node, ORSet<String> set) {}
@@ -42,7 +42,7 @@ public final class Adapter {
     String verb = request.get("do").getAsString();
     if (verb.equals("hello")) {
       return Map.of("protocol", 1, "name", "Pekko ORSet", "style", style, "spec", "add-wins",
-          "can", List.of("clone", "restart", "join"));
+          "can", List.of("clone", "dump", "restart", "join"));
     }
     if (verb.equals("join")) {
       ORSet.DeltaOp earlier = decode(request.getAsJsonArray("messages").get(0));
@@ -59,6 +59,9 @@ public final class Adapter {
       case "merge" -> store(handle, replica.set.merge(from.set));
       case "deliver" -> store(handle, replica.set.mergeDelta((ORSet.DeltaOp) decode(request.get("message"))));
       case "restart" -> store(handle, decode(new Gson().toJsonTree(encode(replica.set))));
+      case "dump" -> {
+        return Map.of("state", encode(replica.set).get(1));
+      }
       case "read" -> {
         return Map.of("elements", List.copyOf(replica.set.getElements()));
       }
