@@ -16,7 +16,7 @@ type Delta[E Element] struct {
 // replicas. At [Plain] it has the effect of [Set.Add].
 func (s *Set[E]) AddDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
 	var room scratch
-	i, added := s.entries.findOrInsert(e), newDot(by, rank, s.seen.next(by))
+	i, added := s.entries.findOrInsert(e), s.newAdd(by, rank)
 	en := s.entries.load(i, room.room())
 	d := newDelta(e, entry{adds: []dot{added}, removes: en.removes})
 	d.seen.insert(added)

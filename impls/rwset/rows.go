@@ -28,6 +28,16 @@ type column struct {
 	counts  []uint16 // 0 where there is none or it is spilled
 }
 
+// spill has a list for each row, as far as one is needed.
+type spill [][]dot
+
+func (s *spill) set(i int, dots []dot) {
+	for len(*s) <= i {
+		*s = append(*s, nil)
+	}
+	(*s)[i] = append((*s)[i][:0], dots...)
+}
+
 // rows packs entries into parallel arrays. Cache misses are most of the time of
 // an update to a large set, and this way the usual one reads only its flags.
 type rows struct {
@@ -35,9 +45,9 @@ type rows struct {
 	firstAdd []dot
 	// columns holds the first counters met, sorted.
 	columns []column
-	// spill holds what does not fit above. It grows only as far as it is needed.
-	spill   []entry
-	present int
+	// These hold what does not fit above, and count only where the flags say so.
+	moreAdds, moreCounts spill
+	present              int
 }
 
 func (rs *rows) has(i int, some flags) bool { return rs.flags[i]&some != 0 }
@@ -59,7 +69,7 @@ func (rs *rows) loadAdds(i int, adds []dot) []dot {
 		adds = append(adds, rs.firstAdd[i])
 	}
 	if rs.has(i, spillsAdds) {
-		adds = append(adds, rs.spill[i].adds...)
+		adds = append(adds, rs.moreAdds[i]...)
 	}
 	return adds
 }
@@ -71,7 +81,7 @@ func (rs *rows) loadRemoves(i int, removes []dot) []dot {
 		}
 	}
 	if rs.has(i, spillsCounts) {
-		removes = append(removes, rs.spill[i].removes...)
+		removes = append(removes, rs.moreCounts[i]...)
 		slices.SortFunc(removes, compareDots)
 	}
 	return removes
@@ -90,8 +100,7 @@ func (rs *rows) storeAdds(i int, adds []dot) {
 	}
 	rs.setOnlyAdd(i, adds[0])
 	if len(adds) > 1 {
-		spill := rs.spillOf(i)
-		spill.adds = append(spill.adds[:0], adds[1:]...)
+		rs.moreAdds.set(i, adds[1:])
 		rs.flags[i] |= spillsAdds
 	}
 	for _, add := range adds {
@@ -117,12 +126,11 @@ func (rs *rows) storeCount(i int, remove dot) {
 		counts[i] = uint16(remove.count())
 		return
 	}
-	spill := rs.spillOf(i)
 	if !rs.has(i, spillsCounts) {
-		spill.removes = spill.removes[:0]
+		rs.moreCounts.set(i, nil)
 		rs.flags[i] |= spillsCounts
 	}
-	spill.removes = append(spill.removes, remove)
+	rs.moreCounts[i] = append(rs.moreCounts[i], remove)
 }
 
 func (rs *rows) clearAdds(i int) {
@@ -166,13 +174,6 @@ func (rs *rows) columnFor(remove dot) []uint16 {
 	return counts
 }
 
-func (rs *rows) spillOf(i int) *entry {
-	for len(rs.spill) <= i {
-		rs.spill = append(rs.spill, entry{})
-	}
-	return &rs.spill[i]
-}
-
 func (rs *rows) copyFrom(source *rows) {
 	rs.flags = append(rs.flags, source.flags...)
 	rs.firstAdd = append(rs.firstAdd, source.firstAdd...)
@@ -183,9 +184,11 @@ func (rs *rows) copyFrom(source *rows) {
 	}
 	rs.present = source.present
 	for i := range source.flags {
-		if source.has(i, spillsAdds|spillsCounts) {
-			spill, from := rs.spillOf(i), source.spill[i]
-			spill.adds, spill.removes = append(spill.adds, from.adds...), append(spill.removes, from.removes...)
+		if source.has(i, spillsAdds) {
+			rs.moreAdds.set(i, source.moreAdds[i])
+		}
+		if source.has(i, spillsCounts) {
+			rs.moreCounts.set(i, source.moreCounts[i])
 		}
 	}
 }

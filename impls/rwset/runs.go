@@ -27,16 +27,14 @@ func (r run) touches(next run) bool {
 // vector, one run per replica, except while deltas are missing.
 type runs []run
 
-// after returns how many runs begin at or before this add.
+// after returns how many runs begin at or before this add. The search has no
+// branch on the data, which a merge would mispredict for most adds.
 func (rs runs) after(replica ReplicaID, count uint64) int {
-	low, high := 0, len(rs)
-	for low < high {
-		middle := int(uint(low+high) / 2)
-		if r := &rs[middle]; r.replica < replica || r.replica == replica && r.first <= count {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+	low := 0
+	for size := len(rs); size > 0; size /= 2 {
+		r := &rs[low+size/2]
+		begun := oneIf(r.replica < replica) | oneIf(r.replica == replica)&oneIf(r.first <= count)
+		low += begun * (size - size/2)
 	}
 	return low
 }
@@ -46,15 +44,20 @@ func (rs runs) contains(d dot) bool {
 	return i >= 0 && rs[i].replica == d.replica && d.count() <= rs[i].last
 }
 
-// next numbers a new add of the replica, and records it.
-func (rs *runs) next(replica ReplicaID) uint64 {
+// isLast reports whether i is the place of the replica's last run.
+func (rs runs) isLast(i int, replica ReplicaID) bool {
+	return i < len(rs) && rs[i].replica == replica && (i+1 == len(rs) || rs[i+1].replica != replica)
+}
+
+// open returns the place of the replica's last run, for the caller to extend.
+// If there is none, it makes an empty one.
+func (rs *runs) open(replica ReplicaID) int {
 	i := rs.after(replica, ^uint64(0))
-	if i == 0 || (*rs)[i-1].replica != replica {
-		*rs = slices.Insert(*rs, i, run{replica: replica, first: 1, last: 1})
-		return 1
+	if i > 0 && (*rs)[i-1].replica == replica {
+		return i - 1
 	}
-	(*rs)[i-1].last++
-	return (*rs)[i-1].last
+	*rs = slices.Insert(*rs, i, run{replica: replica, first: 1})
+	return i
 }
 
 func (rs *runs) insert(d dot) {

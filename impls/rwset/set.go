@@ -39,16 +39,32 @@ const (
 // writer at a time.
 type Set[E Element] struct {
 	state[E]
+	// authorRun guesses where seen has the run of the next add.
+	authorRun int
 }
 
 // Add adds e.
 func (s *Set[E]) Add(by ReplicaID, e E) {
-	i, added := s.entries.findOrInsert(e), newDot(by, Plain, s.seen.next(by))
+	added := s.newAdd(by, Plain)
+	i, found := s.entries.find(e)
+	if !found {
+		i = s.entries.insert(e)
+	}
 	if s.entries.has(i, ranked) {
 		s.entries.store(i, s.entries.load(i, entry{}).withAdd(added))
 	} else {
 		s.entries.setOnlyAdd(i, added)
 	}
+}
+
+// newAdd numbers an add, and records it as seen.
+func (s *Set[E]) newAdd(by ReplicaID, rank Rank) dot {
+	if !s.seen.isLast(s.authorRun, by) {
+		s.authorRun = s.seen.open(by)
+	}
+	r := &s.seen[s.authorRun]
+	r.last++
+	return newDot(by, rank, r.last)
 }
 
 // Remove removes e and reports whether it was present. A concurrent add wins.
@@ -115,13 +131,13 @@ func (s *Set[E]) Clone() *Set[E] {
 		firstAdd [2]dot
 		columns  [2]column
 		runs     [3]run
-		spill    [1]entry
+		moreAdds [1][]dot
 		adds     [2]dot
 	})
 	c := &block.set
 	c.entries.elements = block.elements[:0]
-	c.entries.rows = rows{flags: block.flags[:0], firstAdd: block.firstAdd[:0], columns: block.columns[:0], spill: block.spill[:]}
-	block.spill[0].adds = block.adds[:0]
+	c.entries.rows = rows{flags: block.flags[:0], firstAdd: block.firstAdd[:0], columns: block.columns[:0], moreAdds: block.moreAdds[:]}
+	block.moreAdds[0] = block.adds[:0]
 	c.entries.copyFrom(&s.entries)
 	c.seen = append(block.runs[:0], s.seen...)
 	return c

@@ -9,7 +9,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
-// sizes lie on both sides of the size at which a set gets an index.
+// sizes lie on both sides of the point at which a set gets an index.
 var sizes = []int{1, 8, 9, 100}
 
 func filled(size int) *rwset.Set[int] {
