@@ -51,6 +51,43 @@ func TestPackedTableIsAPlainMap(t *testing.T) {
 	})
 }
 
+func TestPackedMergeIsThePlainJoin(t *testing.T) {
+	adds, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
+	const elements = 4
+	draw := func(t *rapid.T, highest ReplicaID) (*Set[int], map[int]entry) {
+		packed, plain := new(Set[int]), map[int]entry{}
+		for e := range elements {
+			en := entry{adds.Draw(t, "adds"), removes.Draw(t, "removes")}
+			if en.removes = slices.DeleteFunc(en.removes, func(d dot) bool { return d.replica > highest }); !en.empty() {
+				packed.entries.store(packed.entries.insert(e), en)
+				plain[e] = en
+			}
+		}
+		return packed, plain
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		// The counters of two replicas fit in the columns, and those of all do not.
+		highest := rapid.SampledFrom([]ReplicaID{1, math.MaxUint64}).Draw(t, "highest")
+		packed, ours := draw(t, highest)
+		other, theirs := draw(t, highest)
+		// The first merge gives the sides the same columns, where they fit.
+		for range 2 {
+			packed.Merge(other)
+			for e := range elements {
+				var we, they side
+				var joined entry
+				joined.removes, we.missed, they.missed = joinRemoves(ours[e].removes, theirs[e].removes, nil)
+				joined.adds = joinAdds(ours[e].adds, theirs[e].adds, nil, &we, &they)
+				if ours[e] = joined; joined.empty() {
+					delete(ours, e)
+				}
+			}
+			requireSameEntries(t, &packed.entries, ours)
+			packed, other, ours, theirs = other, packed, theirs, ours
+		}
+	})
+}
+
 func requireSameEntries(t *rapid.T, packed *table[int], plain map[int]entry) {
 	elements, rows, present := slices.Sorted(maps.Keys(plain)), packed.sorted(nil), 0
 	if len(rows) != len(elements) || packed.len() != len(elements) {
