@@ -61,6 +61,9 @@ func claimOf(r *report.Report) string {
 const trafficOpening = "On the "
 
 func describeTraffic(p *model.Problem) string {
+	if p.Thrift != nil {
+		return fmt.Sprintf("%s%s network, only schedules with few merges ran, down to %d in the largest histories (--merges): see the assumptions.", trafficOpening, p.Network, p.Merges)
+	}
 	var parts []string
 	if p.Delivers() {
 		order := map[model.Network]string{model.Causal: "every causal order", model.FIFO: "every order that keeps each sender's", model.Unordered: "every order"}
@@ -111,16 +114,25 @@ func smallestOf(r *report.Report) string {
 	return summary
 }
 
-func mergeBound(p *model.Problem, asked bool) string {
-	why := "As asked"
-	switch {
-	case asked:
-	case !p.Info.CanDump:
-		why = "The set has no dump, so its states cannot be told apart"
-	default:
-		why = "The set draws random values and has no clone, so its states cannot be rebuilt"
+func mergeBound(p *model.Problem) string {
+	if p.Thrift == nil {
+		return fmt.Sprintf("No schedule had more than %d merges or deliveries (--merges).", p.Merges)
 	}
-	return fmt.Sprintf("%s: whole schedules ran on live replicas, with at most %d merges or deliveries each (--merges).", why, p.Merges)
+	why := "The set draws random values and has no clone"
+	if !p.Info.CanDump {
+		why = "The set has no dump"
+	}
+	var bounds []string
+	for size, allowance := range p.Thrift {
+		if size == p.Ops || allowance != p.Thrift[size+1] {
+			bounds = append(bounds, fmt.Sprintf("up to %s, %d (%s)", english.Count(size, "update"), allowance.Merges, english.Count(allowance.Detours, "detour")))
+		}
+	}
+	if p.Restarts > 0 {
+		bounds = append(bounds, english.Count(p.Restarts, "restart")+" among all replicas")
+	}
+	return fmt.Sprintf("%s, so whole schedules ran on live replicas with a bound on merges and deliveries: %s. "+
+		"A detour brings a late state or no new update; --merges N allows N of any kind.", why, strings.Join(bounds, "; "))
 }
 
 // assumptions lists what a pass of a search rests on.
@@ -130,7 +142,7 @@ func (s *session) assumptions() []string {
 		list = append(list, "Symmetry, as declared: renaming replicas or elements only renames the outcome (--symmetry=false checks every history).")
 	}
 	for _, p := range s.sides {
-		for _, assumption := range assumptionsOf(p, s.Merges > 0) {
+		for _, assumption := range assumptionsOf(p) {
 			if !slices.Contains(list, assumption) {
 				list = append(list, assumption)
 			}
@@ -139,9 +151,9 @@ func (s *session) assumptions() []string {
 	return list
 }
 
-func assumptionsOf(p *model.Problem, mergesAsked bool) (list []string) {
+func assumptionsOf(p *model.Problem) (list []string) {
 	if p.Merges > 0 {
-		list = append(list, mergeBound(p, mergesAsked))
+		list = append(list, mergeBound(p))
 	}
 	if p.CanIntern() {
 		where := "at one replica"

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -24,16 +25,20 @@ func Identify(ctx context.Context, set impls.Set, o Options) ([]Match, error) {
 	if o.Spec != nil || o.Shards > 1 || o.Checkpoint != "" {
 		return nil, errors.New("identify tries every specification in one run, so it takes no --spec, --shard or --checkpoint")
 	}
-	if o.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
-		defer cancel()
-	}
+	var matches []Match
+	err := withCrew(ctx, o, exhaustiveLimits, func(ctx context.Context, o Options, crew driver.Crew) (trusting bool, err error) {
+		matches, err = identify(ctx, crew, set, o)
+		return err == nil, err
+	})
+	return matches, err
+}
+
+func identify(ctx context.Context, crew driver.Crew, set impls.Set, o Options) ([]Match, error) {
 	// "none" tries all the updates that the set knows, so it tells which those are.
-	specs := slices.Concat(o.Specs, spec.All())
+	specs, sets := slices.Concat(o.Specs, spec.All()), []impls.Set{set}
 	o.Spec = specs[slices.IndexFunc(specs, func(s *spec.Spec) bool { return s.Name == spec.None })]
 	var kinds []string
-	_, err := run(ctx, "identify", o, exhaustiveLimits, []impls.Set{set}, func(s *session) error {
+	_, err := runOn(ctx, crew, "identify", o, sets, func(s *session) error {
 		kinds = s.sides[0].Spec.Kinds
 		if claimed := s.sides[0].Info.Spec; strings.Contains(claimed, "<") {
 			ranked, err := spec.Lookup(claimed)
@@ -60,9 +65,10 @@ func Identify(ctx context.Context, set impls.Set, o Options) ([]Match, error) {
 				progress((float64(i)+share)/float64(len(specs)), s.Name+", "+stage)
 			}
 		}
-		if matches[i].Report, err = Check(ctx, set, o); err != nil {
+		if matches[i].Report, err = runOn(ctx, crew, "check", o, sets, (*session).search); err != nil {
 			return nil, err
 		}
+		matches[i].Report.Spec = s.Name
 	}
 	return matches, nil
 }

@@ -110,7 +110,7 @@ func (o Options) completed(l limits) (Options, error) {
 	o.Replicas, o.Ops = cmp.Or(o.Replicas, l.replicas.usual), cmp.Or(o.Ops, l.ops.usual)
 	o.Elements = cmp.Or(o.Elements, len(o.ElementNames), l.elements.usual)
 	o.Engine, o.All, o.Runs = cmp.Or(o.Engine, "fast"), cmp.Or(o.All, 1), cmp.Or(o.Runs, 1000)
-	o.Memory = cmp.Or(o.Memory, gibibyte)
+	o.Memory, o.Workers = cmp.Or(o.Memory, gibibyte), cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), mostWorkers))
 	o.CallTimeout, o.CheckpointEvery = cmp.Or(o.CallTimeout, 10*time.Second), cmp.Or(o.CheckpointEvery, 5*time.Second)
 	if o.Notify == nil {
 		o.Notify = func(string) {}
@@ -121,7 +121,7 @@ func (o Options) completed(l limits) (Options, error) {
 	}{
 		{"--replicas", o.Replicas, 1, l.replicas.most}, {"--ops", o.Ops, 1, l.ops.most}, {"--elements", o.Elements, 1, l.elements.most},
 		{"--restarts", o.Restarts, 0, mostRestarts}, {"--skew", o.Skew, 0, model.MaxSkew}, {"--merges", cmp.Or(o.Merges, 1), 1, mostMerges},
-		{"--workers", cmp.Or(o.Workers, 1), 1, mostWorkers}, {"--limit", o.All, 1, mostListed}, {"--runs", o.Runs, 1, mostRuns},
+		{"--workers", o.Workers, 1, mostWorkers}, {"--limit", o.All, 1, mostListed}, {"--runs", o.Runs, 1, mostRuns},
 		{"the number of shards", cmp.Or(o.Shards, 1), 1, mostShards}, {"the shard's index", o.Shard, 0, max(o.Shards, 1) - 1},
 	} {
 		if b.value < b.least || b.value > b.most {
@@ -177,8 +177,6 @@ func (o Options) checkSettings() error {
 	}
 	return nil
 }
-
-func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
 
 // letters returns a, b, …, z, aa, ab and so on.
 func letters(n int) []string {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/english"
 	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -27,12 +26,9 @@ func Random(ctx context.Context, set impls.Set, o Options) (*report.Report, erro
 
 func (s *session) sample() error {
 	p, r := s.sides[0], s.report
-	watches := []*driver.Watch{s.watch}
-	// A Go set's source of randomness may not be safe to share.
-	for len(watches) < min(s.workers(), s.Runs) && (p.Info.Remote || !p.Traits.Random) {
-		watch := driver.NewWatch(s.CallTimeout)
-		defer watch.Close()
-		watches = append(watches, watch)
+	watches := s.crew
+	if p.Traits.Random && !p.Info.Remote {
+		watches = watches[:1] // its source of randomness may not be safe to share
 	}
 	result, err := sample.Random(s.ctx, p, watches, s.Seed, s.Runs, func(done int) {
 		if s.Progress != nil {

@@ -69,7 +69,7 @@ func (s *session) replay(schedule history.Schedule) error {
 		}
 		kind := slices.IndexFunc(p.Spec.Kinds, func(kind string) bool { return strings.EqualFold(kind, steps[i].Kind) })
 		if kind < 0 {
-			return at(i, history.Unknown("update for "+p.Spec.Name+":", steps[i].Kind, p.Spec.Kinds))
+			return at(i, history.Unknown(p.Spec.Name+" update", steps[i].Kind, p.Spec.Kinds))
 		}
 		steps[i].Kind = p.Spec.Kinds[kind]
 	}

@@ -46,7 +46,12 @@ func (s *session) searchAdapting(progress func(search.Progress)) (*search.Result
 		return nil, err
 	}
 	for {
-		s.boundMerges()
+		for _, p := range s.sides {
+			if !p.CanIntern() && p.Merges == 0 {
+				search.BoundMerges(p)
+			}
+		}
+		s.describeBounds()
 		if checkpoint != nil {
 			checkpoint.Traits = checkpoint.Traits[:0]
 			for _, p := range s.sides {
@@ -67,32 +72,17 @@ func (s *session) searchAdapting(progress func(search.Progress)) (*search.Result
 	}
 }
 
-// boundMerges gives each set that can only be run live a bound on merges.
-func (s *session) boundMerges() {
-	const usualBound = 3
-	for _, p := range s.sides {
-		switch {
-		case p.CanIntern() || p.Merges > 0:
-		case p.MergesStates():
-			p.Merges = usualBound
-		default:
-			p.Merges = max(usualBound, p.Ops) // a message carries only one update
-		}
-	}
-	s.describeBounds()
-}
-
 func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search.Progress)) (*search.Result, error) {
 	plan := search.Plan{
 		Sides: s.sides, UpTo: s.Ops, Plain: s.Engine == "plain", FullClosure: s.FullClosure, Wanted: s.All,
-		Workers: s.workers(), Memory: s.Memory, CallTimeout: s.CallTimeout,
+		Crew: s.crew, Memory: s.Memory,
 		Shard: s.Shard, Shards: max(s.Shards, 1), Checkpoint: checkpoint, Progress: progress,
 	}
 	s.report.Engine, s.report.Symmetry = s.Engine, s.usesSymmetry()
 	plan.Symmetry = s.report.Symmetry
 	if slices.ContainsFunc(s.sides, func(p *model.Problem) bool { return p.Traits.Random && (p.CanIntern() || !p.Info.Remote) }) {
 		// No other session could rebuild its states, and its source of randomness may not be safe to share.
-		plan.Workers = 1
+		plan.Crew = s.crew[:1]
 	}
 
 	sampled, err := s.lookForSharing()
@@ -100,7 +90,7 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 		return nil, err
 	}
 	if sampled == nil {
-		return search.Run(s.ctx, plan, s.watch)
+		return search.Run(s.ctx, plan)
 	}
 	// The sample has found a fault. The search is left to find a smaller one.
 	size := sampled.Size().Updates
@@ -108,11 +98,11 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 	case sampled.Property == model.Hang:
 		return &search.Result{Findings: []*model.Finding{sampled}, Stopped: model.Hung}, nil
 	case sampled.Property == model.Isolation:
-		plan.UpTo, plan.Workers = size-1, 1
+		plan.UpTo, plan.Crew = size-1, s.crew[:1]
 	case s.All == 1:
-		plan.UpTo = size
+		plan.UpTo, plan.Known = size, sampled
 	}
-	result, err := search.Run(s.ctx, plan, s.watch)
+	result, err := search.Run(s.ctx, plan)
 	if err != nil && sampled.Property == model.Isolation {
 		// Shared memory also upsets the search, which is then no news.
 		result, err = &search.Result{}, nil
@@ -120,7 +110,7 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 	if err != nil {
 		return nil, err
 	}
-	if len(result.Findings) == 0 || s.All == 1 && sampled.Compare(result.Findings[0], s.ElementNames) < 0 {
+	if len(result.Findings) == 0 {
 		result.Findings, result.Levels = []*model.Finding{sampled}, result.Levels[:min(len(result.Levels), size)]
 	}
 	return result, nil
@@ -199,7 +189,7 @@ func (s *session) explainAll(result *search.Result) error {
 	}
 	for _, p := range s.sides {
 		if p.Merges > 0 {
-			r.Assumptions = append(r.Assumptions, mergeBound(p, s.Merges > 0))
+			r.Assumptions = append(r.Assumptions, mergeBound(p))
 		}
 	}
 	return nil

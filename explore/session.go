@@ -14,38 +14,60 @@ import (
 // session is one run of one command.
 type session struct {
 	Options
-	ctx   context.Context
+	ctx  context.Context
+	crew driver.Crew
+	// watch is the first of the crew.
 	watch *driver.Watch
 	// sides holds the set's problem, or both of a comparison.
 	sides  []*model.Problem
 	report *report.Report
 }
 
-// run opens and self-tests the sets, then has work fill in the report.
-func run(ctx context.Context, command string, o Options, l limits, sets []impls.Set, work func(*session) error) (*report.Report, error) {
-	o, err := o.completed(l)
+// run has work fill in a report, on sessions of its own.
+func run(ctx context.Context, command string, o Options, l limits, sets []impls.Set, work func(*session) error) (r *report.Report, err error) {
+	err = withCrew(ctx, o, l, func(ctx context.Context, o Options, crew driver.Crew) (trusting bool, err error) {
+		r, err = runOn(ctx, crew, command, o, sets, work)
+		return err == nil && r.Verdict == report.Pass, err
+	})
 	if err != nil {
 		return nil, err
+	}
+	return r, nil
+}
+
+// withCrew completes the options, applies the timeout, and closes the sessions
+// afterwards. If work rests a pass on their answers, they must also end well.
+func withCrew(ctx context.Context, o Options, l limits, work func(context.Context, Options, driver.Crew) (trusting bool, err error)) error {
+	o, err := o.completed(l)
+	if err != nil {
+		return err
 	}
 	if o.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
 		defer cancel()
 	}
-	s := &session{Options: o, ctx: ctx, watch: driver.NewWatch(o.CallTimeout)}
-	defer s.watch.Close()
+	crew := driver.NewCrew(o.Workers, o.CallTimeout)
+	trusting, err := work(ctx, o, crew)
+	if closing := crew.Close(); trusting {
+		return closing
+	}
+	return err
+}
+
+// runOn opens and self-tests the sets, then has work fill in the report.
+func runOn(ctx context.Context, crew driver.Crew, command string, o Options, sets []impls.Set, work func(*session) error) (*report.Report, error) {
+	s := &session{Options: o, ctx: ctx, crew: crew, watch: crew[0]}
 	s.report = &report.Report{Format: report.Format, Command: command, CompletedOps: -1, Assumptions: []string{}}
-	if err = s.open(sets); err == nil {
+	err := s.open(sets)
+	if err == nil {
 		err = work(s)
 	}
 	if err != nil && ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		s.stoppedBy(err)
 		err = nil
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s.report, nil
+	return s.report, err
 }
 
 func (s *session) open(sets []impls.Set) error {

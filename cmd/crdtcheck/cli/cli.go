@@ -62,7 +62,7 @@ type command struct {
 func (a *app) commands() []command {
 	return []command{
 		a.verifyCommand(), a.checkCommand(), a.compareCommand(), a.identifyCommand(), a.replayCommand(),
-		a.randomCommand(), a.combineCommand(), a.listCommand(),
+		a.randomCommand(), a.auditCommand(), a.combineCommand(), a.benchCommand(), a.listCommand(),
 	}
 }
 

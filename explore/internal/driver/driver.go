@@ -60,6 +60,18 @@ func (d *Driver) Drop(handle int) {
 	d.free = append(d.free, handle)
 }
 
+func (d *Driver) dropAll() {
+	isFree := make([]bool, d.handles+1)
+	for _, handle := range d.free {
+		isFree[handle] = true
+	}
+	for handle := 1; handle <= d.handles; handle++ {
+		if !isFree[handle] {
+			d.Drop(handle)
+		}
+	}
+}
+
 func (d *Driver) handle() int {
 	if last := len(d.free) - 1; last >= 0 {
 		handle := d.free[last]

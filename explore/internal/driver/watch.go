@@ -3,6 +3,7 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -34,11 +35,6 @@ type shift struct {
 }
 
 const abandoned = math.MaxUint64
-
-// NewWatch returns a watch that allows each call the given time.
-func NewWatch(callTimeout time.Duration) *Watch {
-	return &Watch{callTimeout, &shift{}}
-}
 
 type abort struct{ err error }
 
@@ -77,7 +73,7 @@ func (w *Watch) Run(ctx context.Context, work func()) error {
 	}()
 	err := w.supervise(ctx, done)
 	if err != nil {
-		w.Close()
+		_ = w.Close() // the first error says more
 	}
 	return err
 }
@@ -153,14 +149,14 @@ func (w *Watch) Driver(side int, set impls.Set) *Driver {
 	return s.drivers[side]
 }
 
-// Close ends the sessions. No verdict depends on them any more, so their
-// errors are dropped.
-func (w *Watch) Close() {
+// Close ends the sessions. An error means that one's answers cannot be trusted.
+func (w *Watch) Close() (err error) {
 	for _, d := range w.drivers {
 		// An abandoned call may still be using a Go session.
 		if d != nil && (d.Info.Remote || w.beat.Load() != abandoned) {
-			_ = d.session.Close()
+			err = cmp.Or(err, d.session.Close())
 		}
 	}
 	w.shift = &shift{}
+	return err
 }

@@ -24,7 +24,16 @@ type closure struct {
 	worlds [model.MaxOps + 1][]world
 	// doubt[i]: one of the first i updates was accepted from some states only.
 	doubt [model.MaxOps + 1]bool
-	calls []store.Call
+	// Scratch for one sweep.
+	calls   []store.Call
+	targets []target
+}
+
+// target is where a call of a sweep came from, and what its result costs.
+type target struct {
+	store.Edge
+	operand store.Value
+	cost
 }
 
 // stage fills the slots of one view, or one joined message.
@@ -41,11 +50,16 @@ type world struct {
 	failed bool
 }
 
-// member is a state with the fewest restarts that its replica needs to hold it, or a message.
+// member is a state or a message, with no more restarts and merges than it takes to get it.
 type member struct {
-	value    store.Value
-	restarts int
+	value store.Value
+	cost
 }
+
+// cost counts one replica's restarts, and the longest chain of merges if those are bounded.
+type cost struct{ restarts, merges int }
+
+func (c cost) atMost(d cost) bool { return c.restarts <= d.restarts && c.merges <= d.merges }
 
 // Past these, the closure takes a set to have no fixed point.
 const (
@@ -105,25 +119,25 @@ func (c *closure) extend(i int) (extension, model.Read) {
 	var refusingReads []model.Read
 	failed := false
 	for _, w := range c.worlds[i] {
-		fewestRestarts := map[store.Result]int{}
+		least := map[store.Result]cost{}
 		var results []store.Result
 		for _, from := range w.slots[a.from] {
 			result := c.machine.Do(store.Update.Of(from.value, operand))
-			switch restarts, known := fewestRestarts[result]; {
+			switch c, known := least[result]; {
 			case result.Value == store.Refused:
 				refusingReads = append(refusingReads, from.value.Read())
 			case result.Value == store.Failed:
 				failed = true
 			case known:
-				fewestRestarts[result] = min(restarts, from.restarts)
+				least[result] = cost{min(c.restarts, from.restarts), min(c.merges, from.merges)}
 			default:
-				fewestRestarts[result], results = from.restarts, append(results, result)
+				least[result], results = from.cost, append(results, result)
 			}
 		}
 		for _, result := range results {
 			next := world{slots: slices.Clone(w.slots), failed: w.failed}
-			next.slots[a.to] = []member{{result.Value, fewestRestarts[result]}}
-			next.slots[a.message] = []member{{value: result.Message}}
+			next.slots[a.to] = []member{{result.Value, least[result]}}
+			next.slots[a.message] = []member{{result.Message, cost{merges: least[result].merges}}}
 			c.fill(&next, i+1)
 			if worlds = append(worlds, next); len(worlds) > mostWorlds {
 				driver.Abort(model.NoFixedPoint)
@@ -146,7 +160,7 @@ func (c *closure) fill(w *world, level int) {
 		// done[e] counts the members on each side of an edge that it has been tried on.
 		done := make([][2]int, len(st.edges))
 		for round := 0; c.sweep(w, st.edges, done); round++ {
-			if round > model.MostIdleChanges+c.p.Restarts {
+			if c.p.Merges == 0 && round > model.MostIdleChanges+c.p.Restarts {
 				driver.Abort(model.NoFixedPoint)
 			}
 		}
@@ -155,25 +169,17 @@ func (c *closure) fill(w *world, level int) {
 
 // sweep tries each edge on the members that are new to it, and reports whether there were any.
 func (c *closure) sweep(w *world, edges []store.Edge, done [][2]int) bool {
-	type target struct {
-		to       uint16
-		restarts int
-	}
-	var targets []target
-	c.calls = c.calls[:0]
+	c.calls, c.targets = c.calls[:0], c.targets[:0]
 	for n, e := range edges {
 		for i, a := range w.slots[e.A] {
-			if e.Verb == store.Restart {
-				if a.restarts++; a.restarts > c.p.Restarts {
-					continue
-				}
-			}
 			untried := w.slots[e.B]
 			if i < done[n][0] {
 				untried = untried[done[n][1]:]
 			}
 			for _, b := range untried {
-				c.calls, targets = append(c.calls, e.Verb.Of(a.value, b.value)), append(targets, target{e.To, a.restarts})
+				if spent, ok := c.costOf(e.Verb, a, b); ok {
+					c.calls, c.targets = append(c.calls, e.Verb.Of(a.value, b.value)), append(c.targets, target{e, b.value, spent})
+				}
 			}
 		}
 		done[n] = [2]int{len(w.slots[e.A]), len(w.slots[e.B])}
@@ -184,21 +190,51 @@ func (c *closure) sweep(w *world, edges []store.Edge, done [][2]int) bool {
 		if i%portion == 0 {
 			c.machine.Prefetch(c.calls[i:min(i+portion, len(c.calls))])
 		}
-		c.admit(w, targets[i].to, member{c.machine.Do(call).Value, targets[i].restarts})
+		t, result := c.targets[i], c.machine.Do(call).Value
+		if c.admit(w, t.To, member{result, t.cost}) && t.A == t.To {
+			c.mustSettle(t, result)
+		}
 	}
-	return len(targets) > 0
+	return len(c.calls) > 0
 }
 
-func (c *closure) admit(w *world, to uint16, m member) {
+// costOf returns the cost of a call's result, and whether the bounds allow it.
+func (c *closure) costOf(verb store.Verb, a, b member) (cost, bool) {
+	spent := cost{a.restarts, max(a.merges, b.merges)}
+	if verb == store.Restart {
+		spent.restarts++
+	} else if verb != store.Join && c.p.Merges > 0 {
+		spent.merges++
+	}
+	return spent, spent.restarts <= c.p.Restarts && spent.merges <= c.p.Merges
+}
+
+// mustSettle repeats a call that changed a state without a new update. If the
+// state keeps changing, that is far cheaper to see here than by closing over all pairs.
+func (c *closure) mustSettle(t target, state store.Value) {
+	if c.p.Merges > 0 || t.Verb == store.Restart {
+		return
+	}
+	for seen := []store.Value{store.Failed}; !slices.Contains(seen, state); state = c.machine.Do(t.Verb.Of(state, t.operand)).Value {
+		if seen = append(seen, state); len(seen) > model.MostIdleChanges {
+			driver.Abort(model.NoFixedPoint)
+		}
+	}
+}
+
+// admit adds m to a slot, and reports whether it was new.
+func (c *closure) admit(w *world, to uint16, m member) bool {
 	switch {
 	case m.value == store.Failed:
 		w.failed = w.failed || c.isNew(c.slots[to].view) || c.slots[to].message
-	case slices.ContainsFunc(w.slots[to], func(held member) bool { return held.value == m.value && held.restarts <= m.restarts }):
+	case slices.ContainsFunc(w.slots[to], func(held member) bool { return held.value == m.value && held.atMost(m.cost) }):
 	case len(w.slots[to]) == mostMembers:
 		driver.Abort(model.NoFixedPoint)
 	default:
 		w.slots[to] = append(w.slots[to], m)
+		return true
 	}
+	return false
 }
 
 func (c *closure) conclude() (conclusion, model.Read) {
@@ -228,7 +264,10 @@ func (c *closure) conclude() (conclusion, model.Read) {
 			}
 		}
 	}
-	if len(slices.Compact(wholeReads)) != 1 {
+	if wholeReads == nil {
+		return noRead, 0
+	}
+	if len(slices.Compact(wholeReads)) > 1 {
 		return suspect, 0
 	}
 	return oneRead, wholeReads[0]

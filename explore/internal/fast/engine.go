@@ -36,6 +36,8 @@ type conclusion int
 const (
 	// oneRead: every run that sees the whole history gives the same read, and nothing else is amiss.
 	oneRead conclusion = iota
+	// noRead: nothing is amiss, and the bound on merges lets no replica see the whole history.
+	noRead
 	suspect
 	unproven // the prover's method does not apply
 )
@@ -106,10 +108,7 @@ func New(p *model.Problem, d *driver.Driver, cache *store.Cache, config Config) 
 	e.machine = store.NewMachine(p, d, cache)
 	e.machine.Uncached = config.Plain
 	if p.CanIntern() && !config.Plain {
-		e.single = newSingle(p, e.machine, &e.History)
-		if p.Merges == 0 {
-			e.general = newClosure(p, e.machine, &e.History)
-		}
+		e.single, e.general = newSingle(p, e.machine, &e.History), newClosure(p, e.machine, &e.History)
 	}
 	return e
 }
@@ -189,10 +188,10 @@ func (e *Engine) conclude(weight uint64) bool {
 		return false
 	}
 	e.reads = append(e.reads[:0], read)
-	if verdict == suspect || !e.judge.Allows(read) {
-		if !e.settle(weight) {
-			return true
-		}
+	if verdict == noRead {
+		e.reads = e.reads[:0]
+	} else if (verdict == suspect || !e.judge.Allows(read)) && !e.settle(weight) {
+		return true
 	}
 	e.tally.Histories += weight
 	if h.Tips.Len() == 1 {

@@ -18,12 +18,18 @@ type exact struct {
 	run    *live.Run
 
 	// outlines caches the schedules of the shapes met last.
-	outlines map[model.Shape][]outline
+	outlines map[cast][]outline
+}
+
+// cast is a shape and the replicas that take part in its runs.
+type cast struct {
+	shape    model.Shape
+	replicas uint8
 }
 
 // Exact finds all that the runs of one history can do on some replicas.
 func (e *Engine) Exact(h *model.History, replicas uint8) (outcome model.Outcome) {
-	if e.p.RunsLive() {
+	if !e.p.CanIntern() {
 		return e.runOutlines(h, replicas)
 	}
 	e.exact.search = plain.Confined(e.p, e.machine, h, replicas, e.Memory, e.driver.Poll)
@@ -79,55 +85,54 @@ func (terms symbolic) Do(call store.Call) store.Result {
 type outline struct {
 	steps []history.Step
 	// updates maps each step that makes an update to that update.
-	updates  map[int]int
-	replicas uint8
+	updates map[int]int
 	// whole: the last step's replica has then seen every update.
 	whole bool
+	// spare: it only makes the updates from other states, in case the rest are refused.
+	spare bool
 }
 
 // outlinesOf lists, shortest first, one schedule for each way in which a
 // replica can come to know of the whole history within the bound on merges.
-func (e *Engine) outlinesOf(shape *model.Shape) []outline {
-	if outlines, known := e.exact.outlines[*shape]; known {
+func (e *Engine) outlinesOf(shape *model.Shape, replicas uint8) []outline {
+	if outlines, known := e.exact.outlines[cast{*shape, replicas}]; known {
 		return outlines
 	}
 	// Where the oracle holds each read, two reads need not be held against each other.
 	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network == model.FIFO || e.p.Network == model.Unordered)
 	var outlines []outline
-	covered := map[[2]store.Value]bool{}
-	search := plain.Confined(e.p.Unchecked(), symbolic{}, &model.History{Shape: *shape}, e.p.Everyone(), e.Memory, e.driver.Poll)
+	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
+	search := plain.Confined(e.p.Unchecked(), symbolic{}, &model.History{Shape: *shape}, replicas, e.Memory, e.driver.Poll)
 	search.Run(func(sys *plain.System) bool {
 		if sys.Updates() < shape.Size {
 			return true
 		}
 		mover, whole := sys.Mover()
-		isNew := outlines == nil
+		isNew := false
 		for _, peer := range sys.Peers() {
 			if pair := [2]store.Value{min(mover, peer), max(mover, peer)}; sys.Informed() && !covered[pair] && (inPairs || peer == mover) {
 				covered[pair], isNew = true, true
 			}
 		}
-		if isNew {
-			outlines = append(outlines, newOutline(shape, sys.Schedule(), whole))
+		if key := sys.UpdatesKey(); isNew || !made[key] {
+			o := newOutline(shape, sys.Schedule())
+			o.whole, o.spare, made[key] = whole, !isNew, true
+			outlines = append(outlines, o)
 		}
 		return true
 	})
 	const mostShapes = 64
 	if e.exact.outlines == nil || len(e.exact.outlines) == mostShapes {
-		e.exact.outlines = map[model.Shape][]outline{}
+		e.exact.outlines = map[cast][]outline{}
 	}
-	e.exact.outlines[*shape] = outlines
+	e.exact.outlines[cast{*shape, replicas}] = outlines
 	return outlines
 }
 
-func newOutline(shape *model.Shape, steps []history.Step, whole bool) outline {
-	o := outline{steps: steps, updates: map[int]int{}, whole: whole}
+func newOutline(shape *model.Shape, steps []history.Step) outline {
+	o := outline{steps: steps, updates: map[int]int{}}
 	var made [model.MaxReplicas]int
 	for n, step := range steps {
-		o.replicas |= 1 << step.Replica
-		if step.Verb == history.Merge && step.Snapshot == "" {
-			o.replicas |= 1 << step.From
-		}
 		if step.Verb == history.Apply {
 			made[step.Replica]++
 			o.updates[n] = shape.Index(history.ID{Replica: step.Replica, Seq: made[step.Replica]})
@@ -137,8 +142,8 @@ func newOutline(shape *model.Shape, steps []history.Step, whole bool) outline {
 }
 
 func (e *Engine) runOutlines(h *model.History, replicas uint8) (outcome model.Outcome) {
-	for _, o := range e.outlinesOf(&h.Shape) {
-		if o.replicas&^replicas != 0 {
+	for _, o := range e.outlinesOf(&h.Shape, replicas) {
+		if o.spare && outcome.Reached {
 			continue
 		}
 		run := live.Start(e.p, e.driver, live.Quick)

@@ -17,14 +17,12 @@ type operand struct {
 	read []string
 }
 
-// checkLaws tries the merge laws on each present state x, with y and z among
-// the present and the sent ones.
+// checkLaws tries the merge laws on the present states and the sent ones.
 func (r *Run) checkLaws() {
-	var present, reachable []operand
+	var reachable []operand
 	for i := range r.replicas {
-		present = r.addDistinct(present, r.present(i))
+		reachable = r.addDistinct(reachable, r.present(i))
 	}
-	reachable = slices.Clone(present)
 	for _, s := range r.snapshots {
 		reachable = r.addDistinct(reachable, s)
 	}
@@ -35,7 +33,7 @@ func (r *Run) checkLaws() {
 		Portable: r.p.Info.Portable,
 	}
 	kept := len(r.handles)
-	for _, x := range present {
+	for _, x := range reachable {
 		for _, y := range reachable {
 			for _, z := range reachable {
 				if law, left, right := merger.BrokenLaw(x, y, z); law != nil && r.Failure == nil {

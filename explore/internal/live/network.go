@@ -33,8 +33,10 @@ func (r *Run) possibleWithStates(step history.Step) error {
 	switch sent := r.snapshot(step.Snapshot) != nil; {
 	case !r.p.MergesStates():
 		return errors.New("an op-based set has no states to send or merge; deliver its messages, as in \"r2 deliver r1.1\"")
-	case late && !r.p.MergesLate():
+	case step.Verb == history.Merge && late && !r.p.MergesLate():
 		return errors.New("on the sync network a replica merges only another's present state; async allows late ones")
+	case step.Verb == history.Send && !r.p.MergesLate() && !r.p.CanCopy():
+		return errors.New("this set's states cannot be copied, and the sync network has no late ones to relay")
 	case step.Verb == history.Send && sent:
 		return fmt.Errorf("a state was already sent as %s", history.Quote(step.Snapshot))
 	case step.Verb == history.Merge && step.Snapshot != "" && !sent:

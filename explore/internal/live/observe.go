@@ -1,11 +1,14 @@
 package live
 
 import (
+	"iter"
 	"slices"
+	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // observe queues the reads that follow a step, or the start.
@@ -54,8 +57,8 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 	for i := range r.replicas {
 		reads[i] = r.replicas[i].read
 		if r.readsAt(*rec, i) {
-			if got := r.d.Calls[next].Elements; !slices.Equal(got, reads[i]) {
-				reads[i] = slices.Clone(got)
+			if call := &r.d.Calls[next]; call.Err == nil && !slices.Equal(call.Elements, reads[i]) {
+				reads[i] = slices.Clone(call.Elements)
 				slices.Sort(reads[i])
 			}
 			next++
@@ -107,9 +110,47 @@ func (r *Run) trace(rec *record, reads [][]string, attempt *history.Update, refu
 		event.Update = attempt
 	}
 	if event.Judged = r.p.Spec.Present != nil && r.closed(rec.seen); event.Judged {
-		event.Reasons = r.p.Spec.Reasons(r.spelt(rec.seen))
+		event.Reasons = r.reasons(step.Replica, rec.seen)
 	}
 	r.Trace.Events = append(r.Trace.Events, event)
+}
+
+// reasons returns the oracle's verdicts on a view. Events share those that have not changed.
+func (r *Run) reasons(replica int, seen bitset) []spec.Reason {
+	at := &r.replicas[replica]
+	for element, updates := range r.changed(seen, at.reasonsOf) {
+		at.reasons = slices.Clone(at.reasons)
+		place, known := slices.BinarySearchFunc(at.reasons, element, func(reason spec.Reason, e string) int { return strings.Compare(reason.Element, e) })
+		if !known {
+			at.reasons = slices.Insert(at.reasons, place, spec.Reason{})
+		}
+		at.reasons[place] = r.p.Spec.Reasons(updates)[0]
+	}
+	at.reasonsOf = seen
+	return at.reasons
+}
+
+// changed yields each element with an update that is in seen but not in before,
+// with all its updates in seen. The slice is good until the next.
+func (r *Run) changed(seen, before bitset) iter.Seq2[string, []history.Update] {
+	return func(yield func(string, []history.Update) bool) {
+		var done []string
+		for i := range seen.except(before) {
+			element := r.updates[i].Element
+			if slices.Contains(done, element) {
+				continue
+			}
+			done, r.scratch = append(done, element), r.scratch[:0]
+			for _, j := range r.ofElement[element] {
+				if seen.has(j) {
+					r.scratch = append(r.scratch, r.updates[j].Update)
+				}
+			}
+			if !yield(element, r.scratch) {
+				return
+			}
+		}
+	}
 }
 
 // show adds to the trace how the set describes the replica of a step, or all at the start.

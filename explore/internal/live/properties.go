@@ -156,21 +156,9 @@ func (r *Run) judgeRead(rec *record, replica int, read []string, peers int) {
 // expect returns the oracle's read. It decides anew only the elements with new updates.
 func (r *Run) expect(replica int, seen bitset) []string {
 	at := &r.replicas[replica]
-	var decided []string
-	for i := range seen.except(at.expectedOf) {
-		element := r.updates[i].Element
-		if slices.Contains(decided, element) {
-			continue
-		}
-		decided = append(decided, element)
-		r.scratch = r.scratch[:0]
-		for _, j := range r.ofElement[element] {
-			if seen.has(j) {
-				r.scratch = append(r.scratch, r.updates[j].Update)
-			}
-		}
+	for element, updates := range r.changed(seen, at.expectedOf) {
 		switch place, was := slices.BinarySearch(at.expected, element); {
-		case r.p.Spec.Present(r.scratch) == was:
+		case r.p.Spec.Present(updates) == was:
 		case was:
 			at.expected = slices.Delete(at.expected, place, place+1)
 		default:

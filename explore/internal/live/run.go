@@ -10,6 +10,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // Mode is how much a run looks at.
@@ -63,9 +64,10 @@ type replica struct {
 	// judged is the view at the replica's latest read.
 	judged bitset
 	read   []string
-	// expected is the oracle's read of the view expectedOf.
-	expected   []string
-	expectedOf bitset
+	// expected and reasons are the oracle's word on the views expectedOf and reasonsOf.
+	expected              []string
+	reasons               []spec.Reason
+	expectedOf, reasonsOf bitset
 }
 
 type update struct {

@@ -126,7 +126,7 @@ func (o *Outcome) AddRead(read Read, schedule func() []history.Step) {
 
 // MostIdleChanges is how often in a row a state may change, without a new
 // update, before a search gives up on finding its fixed point.
-const MostIdleChanges = 24
+const MostIdleChanges = 12
 
 // Unfinished is a reason why a search cannot reach a verdict.
 type Unfinished string

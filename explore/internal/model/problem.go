@@ -70,8 +70,18 @@ type Problem struct {
 	Skew int
 	// Merges bounds merges and deliveries together; 0 means no bound.
 	Merges int
+	// Thrift, if set, replaces Merges with an allowance for each number of
+	// updates, and Restarts then bounds those of all replicas together.
+	Thrift []Allowance
 
 	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential bool
+}
+
+// Allowance bounds the merges and deliveries of one schedule.
+type Allowance struct {
+	Merges int
+	// Detours bounds those that bring a late state or no new update.
+	Detours int
 }
 
 // Traits are what the checker has learnt of a set by running it.
@@ -124,10 +134,6 @@ func (p *Problem) NeedsRelay() bool { return p.MergesLate() && !p.CanCopy() }
 // CanIntern reports whether states can be copied and told apart. Otherwise
 // only whole schedules on live replicas can be run.
 func (p *Problem) CanIntern() bool { return p.Info.CanDump && p.CanCopy() }
-
-// RunsLive reports whether histories are settled by whole schedules on live
-// replicas, and not by a search over interned states.
-func (p *Problem) RunsLive() bool { return !p.CanIntern() || p.Merges > 0 && !p.CheckMergeLaws }
 
 // Everyone is the set of all replicas, one bit each.
 func (p *Problem) Everyone() uint8 { return uint8(1<<p.Replicas - 1) }

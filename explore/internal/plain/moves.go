@@ -13,11 +13,15 @@ import (
 // expand queues every step that can follow sys.
 func (s *Search) expand(sys *System) {
 	p := s.Problem
+	mostMerges := p.Merges
+	if p.Thrift != nil {
+		mostMerges = p.Thrift[s.Ops].Merges
+	}
 	for r := range s.active {
 		if len(sys.updates) < s.Ops {
 			s.updates(sys, r)
 		}
-		if p.Merges == 0 || sys.merges < p.Merges {
+		if mostMerges == 0 || sys.spent.merges < mostMerges {
 			if p.MergesStates() {
 				s.merges(sys, r)
 			}
@@ -25,7 +29,7 @@ func (s *Search) expand(sys *System) {
 				s.deliveries(sys, r)
 			}
 		}
-		if int(sys.replicas[r].restarts) < p.Restarts {
+		if int(sys.replicas[r].restarts) < p.Restarts && (p.Thrift == nil || sys.spent.restarts < p.Restarts) {
 			s.begin(sys, move{verb: history.Restart, replica: r}, 1)
 			s.finish(s.Machine.Do(store.Restart.Of(sys.replicas[r].state, 0)).Value, 0)
 		}
@@ -80,7 +84,7 @@ func (s *Search) merges(sys *System, r int) {
 		}
 	}
 	for _, late := range sys.pool {
-		if sys.holder(late, r) < 0 {
+		if s.Problem.MergesLate() && sys.holder(late, r) < 0 {
 			merge(late, 2)
 		}
 	}
@@ -168,6 +172,12 @@ func (s *Search) finish(state store.Value, brought view) {
 	if after.held == before.held {
 		return
 	}
+	isArrival, isLate := m.verb == history.Merge || m.verb == history.Deliver, s.trying.steps-s.trying.parent.steps > 1
+	if p.Thrift != nil && isArrival && (isLate || after.seen == before.seen) {
+		if s.trying.spent.detours++; s.trying.spent.detours > p.Thrift[s.Ops].Detours {
+			return
+		}
+	}
 	sys := new(System)
 	*sys = s.trying
 	switch state {
@@ -186,8 +196,9 @@ func (s *Search) finish(state store.Value, brought view) {
 		}
 		if m.verb == history.Restart {
 			after.restarts++
+			sys.spent.restarts++
 		} else if m.verb != history.Apply && p.Merges > 0 {
-			sys.merges++
+			sys.spent.merges++
 		}
 		if !p.Duplicates {
 			after.delivered |= m.carries

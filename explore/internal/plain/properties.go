@@ -66,33 +66,24 @@ func (sys *System) spelt(seen view) (updates []history.Update, closed bool) {
 	return updates, closed
 }
 
-// checkLaws queues a failure for each present state x and states y and z that
-// could reach it on which a merge law fails.
+// checkLaws queues the shortest failure of a merge law on any three states held so far.
 func (s *Search) checkLaws(sys *System) {
 	if !s.Problem.CheckMergeLaws {
 		return
 	}
 	s.trying = *sys
-	var present []held
-	for r := range s.active {
-		present = append(present, sys.replicas[r].held)
-	}
-	reachable := sys.pool
-	if !s.Problem.MergesLate() {
-		reachable = present
-	}
 	var shortest *System
-	for _, x := range present {
-		for _, y := range reachable {
-			for _, z := range reachable {
+	for _, x := range sys.pool {
+		for _, y := range sys.pool {
+			for _, z := range sys.pool {
 				operands := s.lawless(x.state, y.state, z.state)
 				if operands == 0 {
 					continue
 				}
 				failure := *sys
 				failure.Broken = model.MergeLaws
-				for _, operand := range []held{y, z}[:operands-1] {
-					if !slices.Contains(present, operand) && !slices.Contains(failure.operands, operand) {
+				for _, operand := range []held{x, y, z}[:operands] {
+					if !sys.shows(operand) && !slices.Contains(failure.operands, operand) {
 						failure.operands = append(failure.operands, operand)
 						failure.steps++
 					}
@@ -106,6 +97,16 @@ func (s *Search) checkLaws(sys *System) {
 	if shortest != nil {
 		s.push(shortest)
 	}
+}
+
+// shows reports whether the schedule ends with h at a replica that takes a step. Any other state needs a send.
+func (sys *System) shows(h held) bool {
+	for at := sys; at.parent != nil; at = at.parent {
+		if sys.replicas[at.move.replica].held == h {
+			return true
+		}
+	}
+	return false
 }
 
 // lawless returns how many of the states it takes to break a merge law, or 0.

@@ -53,10 +53,11 @@ type System struct {
 	replicas []replica
 	// updates ends with the attempt, if the step was an update that did not succeed.
 	updates []update
-	// pool holds every state that a replica has held, where those may arrive late.
-	pool   []held
-	merges int
-	key    xxh3.Uint128
+	// pool holds every state that a replica has held, if those may arrive late or the merge laws need them.
+	pool []held
+	// spent counts what the problem bounds over a whole schedule.
+	spent struct{ merges, detours, restarts int }
+	key   xxh3.Uint128
 
 	parent *System
 	move   move
@@ -116,7 +117,7 @@ func (sys *System) Peers() []store.Value {
 }
 
 func (sys *System) hold(h held) {
-	if sys.search.Problem.MergesLate() && !slices.Contains(sys.pool, h) {
+	if p := sys.search.Problem; (p.MergesLate() || p.CheckMergeLaws) && !slices.Contains(sys.pool, h) {
 		sys.pool = append(slices.Clip(sys.pool), h)
 	}
 }
@@ -149,6 +150,9 @@ func (sys *System) History() model.History {
 // HistoryKey is equal for two systems iff their histories are.
 func (sys *System) HistoryKey() string { return string(sys.appendUpdates(nil, false)) }
 
+// UpdatesKey is equal for two systems iff their histories and messages are.
+func (sys *System) UpdatesKey() string { return string(sys.appendUpdates(nil, true)) }
+
 func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
 	var room [model.MaxOps]update
 	updates := append(room[:0], sys.updates...)
@@ -166,7 +170,7 @@ func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
 
 func (sys *System) appendKey(key []byte) []byte {
 	key = sys.appendUpdates(key, true)
-	key = binary.AppendUvarint(key, uint64(sys.merges))
+	key = append(binary.AppendUvarint(key, uint64(sys.spent.merges)), byte(sys.spent.detours))
 	for _, r := range sys.replicas {
 		key = binary.AppendUvarint(append(r.appendKey(key), r.restarts), uint64(r.delivered))
 	}

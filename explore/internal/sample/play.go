@@ -29,7 +29,7 @@ func play(p *model.Problem, run *live.Run, s script) {
 		case history.Apply:
 			pl.update(m)
 		case history.Send:
-			if pl.take(history.Step{Verb: history.Send, Replica: m.replica, Snapshot: snapshotName(pl.sent)}) {
+			if p.MergesLate() && pl.take(history.Step{Verb: history.Send, Replica: m.replica, Snapshot: snapshotName(pl.sent)}) {
 				pl.sent++
 			}
 		case history.Restart:

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -91,7 +92,7 @@ func (s *sampler) conclude(ctx context.Context, result *Result) error {
 
 // Random plays a seeded series of runs, one worker to each watch. The failure
 // that it reports is that of the earliest failing run, for any number of workers.
-func Random(ctx context.Context, p *model.Problem, watches []*driver.Watch, seed uint64, runs int, progress func(done int)) (*Result, error) {
+func Random(ctx context.Context, p *model.Problem, watches driver.Crew, seed uint64, runs int, progress func(done int)) (*Result, error) {
 	generator := scripts(p)
 	next := 0
 	var mu sync.Mutex
@@ -151,17 +152,19 @@ const SharingRuns = 100
 // with a step on either side of an arrival, then some longer ones.
 func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Result, error) {
 	s := newSampler(watch)
-	// Shared memory shows in reads; the laws would only cost time here.
-	unlawed := *p
-	unlawed.CheckMergeLaws = false
+	// Shared memory shows in reads, so the laws would only cost time. The
+	// merges are few because some sets' states double with each.
+	const mostMerges = 8
+	brief := *p
+	brief.CheckMergeLaws, brief.Merges = false, cmp.Or(p.Merges, mostMerges)
 	err := s.guarded(ctx, func() {
 		for _, sc := range shortScripts(p) {
-			if !s.try(&unlawed, sc) {
+			if !s.try(&brief, sc) {
 				return
 			}
 		}
 		generator := scripts(p)
-		for run := 0; run < SharingRuns && s.try(&unlawed, nth(generator, 1, run)); run++ {
+		for run := 0; run < SharingRuns && s.try(&brief, nth(generator, 1, run)); run++ {
 		}
 	})
 	result := &Result{}

@@ -33,7 +33,8 @@ func (w *worker) compare(shape *model.Shape) (both, leftOut uint64) {
 	for len(first) > 0 || len(second) > 0 {
 		switch {
 		case len(first) > 0 && len(second) > 0 && first[0].labels == second[0].labels:
-			if first[0].reads != second[0].reads {
+			// Under a bound on merges, a side may have no read of the whole history.
+			if a, b, none := first[0].reads, second[0].reads, (accepted{}).reads; a != b && a != none && b != none {
 				w.minimize(&model.History{Shape: *shape, Labels: first[0].labels}, w.disagreement)
 			}
 			both += first[0].weight

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -27,7 +28,7 @@ func (w *worker) searchPlainly(size int) {
 					})
 				}
 			}
-			if w.smallest.any() {
+			if best, found := w.smallest.rival(&model.History{}); found && cmp.Or(best.Replicas-replicas, best.Elements-elements) <= 0 {
 				return
 			}
 		}

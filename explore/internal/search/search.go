@@ -28,10 +28,11 @@ type Plan struct {
 	Symmetry    bool
 	FullClosure bool
 	// Wanted is how many distinct counterexamples to look for.
-	Wanted      int
-	Workers     int
-	Memory      int64
-	CallTimeout time.Duration
+	Wanted int
+	// Known is a finding from elsewhere, which spares the search all that cannot beat it. It may be nil.
+	Known  *model.Finding
+	Crew   driver.Crew
+	Memory int64
 	// Shard counts from 0 up to Shards-1.
 	Shard, Shards int
 
@@ -66,14 +67,12 @@ type search struct {
 	shapes func() []float64
 }
 
-// Run carries out a plan. Its first worker uses watch, whose sessions are open already.
-func Run(ctx context.Context, plan Plan, watch *driver.Watch) (*Result, error) {
+// Run carries out a plan.
+func Run(ctx context.Context, plan Plan) (*Result, error) {
 	s := newSearch(plan)
-	s.workers = append(s.workers, &worker{search: s, watch: watch})
-	for len(s.workers) < plan.Workers {
-		w := &worker{search: s, watch: driver.NewWatch(plan.CallTimeout)}
-		defer w.watch.Close()
-		s.workers = append(s.workers, w)
+	plan.Crew.Reset()
+	for _, watch := range plan.Crew {
+		s.workers = append(s.workers, &worker{search: s, watch: watch})
 	}
 	if err := s.save(); err != nil {
 		return nil, err
@@ -84,6 +83,7 @@ func Run(ctx context.Context, plan Plan, watch *driver.Watch) (*Result, error) {
 	group.Go(func() error { return s.accompany(finished) })
 	var stopped error
 	for size := len(s.ledger.Levels); size <= plan.UpTo && stopped == nil && !s.smallest.enough(); size++ {
+		s.smallest.openLevel(size)
 		if stopped = s.level(running, size); stopped == nil {
 			s.smallest.closeLevel()
 			s.ledger.closeLevel(s.smallest.any())
@@ -113,7 +113,7 @@ func newSearch(plan Plan) *search {
 			s.space.Network = side.Network // only the shapes that both sides can make
 		}
 	}
-	s.smallest = &smallest{wanted: plan.Wanted, elements: p.Elements}
+	s.smallest = &smallest{wanted: plan.Wanted, elements: p.Elements, known: plan.Known}
 	s.shapes = sync.OnceValue(func() []float64 { return s.space.Estimate(p.Ops) })
 	s.ledger = &ledger{Position: Position{ShortcutUpTo: p.Ops}}
 	if plan.FullClosure {
@@ -168,14 +168,7 @@ func (s *search) sharedByShards(size int) bool {
 		return false
 	}
 	const cheap, shareOfShard = 300_000, 16
-	labels := float64(len(p.Labels()))
-	histories := func(size int) float64 {
-		count := s.shapes()[size]
-		for range size {
-			count *= labels
-		}
-		return count
-	}
+	histories := func(size int) float64 { return mostHistories(p, s.shapes()[size], size) }
 	return histories(size) <= max(cheap, histories(p.Ops)/float64(s.Shards)/shareOfShard)
 }
 

@@ -12,6 +12,7 @@ import (
 type smallest struct {
 	wanted   int
 	elements []string
+	known    *model.Finding
 
 	mu sync.Mutex
 	// kept holds one finding in all if one is wanted, and otherwise one for each
@@ -58,6 +59,13 @@ func (s *smallest) outclasses(shape *model.Shape) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.wanted == 1 && len(s.kept) > 0 && bits.OnesCount8(shape.Writers()) > s.kept[0].size.Replicas
+}
+
+// openLevel lets the known finding compete once the search has reached its size.
+func (s *smallest) openLevel(size int) {
+	if s.known != nil && s.known.Size().Updates == size {
+		s.offer(&model.History{}, s.known)
+	}
 }
 
 func (s *smallest) closeLevel() {

@@ -30,7 +30,7 @@ func (w *worker) open() {
 	for side := len(w.engines); side < len(w.Sides); side++ {
 		p := w.Sides[side]
 		config := fast.Config{
-			Symmetry: w.Symmetry, Plain: w.Plain, Memory: w.Memory / int64(w.Workers),
+			Symmetry: w.Symmetry, Plain: w.Plain, Memory: w.Memory / int64(len(w.Crew)),
 			Suspect: func(h *model.History) model.Outcome { return w.suspect(side, h) },
 		}
 		if len(w.Sides) > 1 {
@@ -73,8 +73,8 @@ func (w *worker) walk(side int, j *job) fast.Tally {
 // suspect settles a history that an engine could not prove, and keeps its violation if it is the smallest.
 func (w *worker) suspect(side int, h *model.History) (outcome model.Outcome) {
 	e := w.engines[side]
-	if !w.smallest.any() {
-		// Most suspects of a set that passes are innocent, which one search shows.
+	// Most suspects of a set that passes are innocent, which one search shows. A comparison needs their reads in any case.
+	if _, hasRival := w.smallest.rival(h); !hasRival || len(w.Sides) > 1 {
 		if outcome = e.Exact(h, w.Sides[side].Everyone()); outcome.Violation == nil {
 			return outcome
 		}

@@ -65,7 +65,7 @@ func (m *Machine) plan(calls []Call) {
 	states, messages := m.gen.states, m.gen.messages
 	m.gen.mu.Unlock()
 
-	b := builder{m, states, messages}
+	b := builder{Machine: m, states: states, messages: messages}
 	for i, call := range calls {
 		var cached bool
 		if m.results[i], cached = m.calls.get(call); cached {
@@ -97,8 +97,9 @@ func (m *Machine) plan(calls []Call) {
 // builder queues the calls of one batch.
 type builder struct {
 	*Machine
-	states   []state
-	messages []any
+	states       []state
+	messages     []any
+	withinReplay bool
 }
 
 func (b *builder) queueJob(call Call, result int) {
@@ -150,9 +151,17 @@ func (b *builder) copyOf(value Value) int {
 	return b.rebuild(value)
 }
 
+// rebuild makes a state again from its recipe, and checks that it came out the same.
 func (b *builder) rebuild(value Value) int {
+	// Without clone, the states on the way need no check of their own.
+	wasWithin := b.withinReplay
+	b.withinReplay = !b.driver.Info.CanClone
 	handle, action := b.queueCall(b.states[value.index()].recipe)
 	b.dropSource(action)
+	if b.withinReplay = wasWithin; !wasWithin {
+		b.driver.Queue(impls.DoRead, handle) // as when it was first made
+		b.queueAudit(value, handle, model.Traits{Random: true})
+	}
 	return handle
 }
 
@@ -168,10 +177,11 @@ func (b *builder) objectOf(value Value) int {
 	if handle := b.object(value).handle; handle != 0 {
 		return handle
 	}
+	wasWithin := b.withinReplay
+	b.withinReplay = false
 	handle := b.rebuild(value)
-	b.driver.Queue(impls.DoRead, handle) // as when it was first made
-	b.queueAudit(value, handle, model.Traits{Random: true})
-	b.object(value).handle = handle
+	b.withinReplay, b.object(value).handle = wasWithin, handle
+	b.built += b.states[value.index()].bytes
 	return handle
 }
 
@@ -197,10 +207,9 @@ func (m *Machine) collect(calls []Call) {
 		if call.Err != nil || xxh3.Hash128(call.Dump) != g.states[a.state.index()].dump {
 			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: a.otherwise})
 		}
-		if a.otherwise.Random {
-			g.spend(objectBytes + bytesPerDump*len(call.Dump))
-		}
 	}
+	g.spend(m.built)
+	m.built = 0
 	for i := range m.jobs {
 		j := &m.jobs[i]
 		result := m.resultOf(j)
@@ -260,7 +269,7 @@ func (m *Machine) resultOf(j *job) (result Result) {
 	if m.problem.Info.Portable {
 		id.replica = 0
 	}
-	if result.Value = g.internState(id, read, j.call); result.Value.Read() != read {
+	if result.Value = g.internState(id, read, j.call, len(dump.Dump)); result.Value.Read() != read {
 		m.driver.Broken("its dump is incomplete: two states that read differently both dump %.200q", dump.Dump)
 	}
 	if j.call.verb() == Update && m.problem.Delivers() {
@@ -268,7 +277,7 @@ func (m *Machine) resultOf(j *job) (result Result) {
 	}
 	if o := m.object(result.Value); o.handle == 0 {
 		o.handle, j.handle = j.handle, 0
-		g.spend(objectBytes + bytesPerDump*len(dump.Dump))
+		g.spend(g.states[result.Value.index()].bytes)
 	}
 	return result
 }

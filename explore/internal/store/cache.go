@@ -51,6 +51,8 @@ type state struct {
 	// recipe is the call that first gave the state. With it, any worker can
 	// build the state in its own session.
 	recipe Call
+	// bytes is the rough size of an object in this state.
+	bytes int
 }
 
 // Rough costs in bytes, since a set's objects cannot be measured.
@@ -83,12 +85,12 @@ func (g *generation) spend(bytes int) {
 	}
 }
 
-func (g *generation) internState(id identity, read model.Read, recipe Call) Value {
+func (g *generation) internState(id identity, read model.Read, recipe Call, dumpSize int) Value {
 	value, known := g.byDump[id]
 	if !known {
 		value = Value(read)<<indexBits | Value(len(g.states))
 		g.byDump[id] = value
-		g.states = append(g.states, state{id, recipe})
+		g.states = append(g.states, state{id, recipe, objectBytes + bytesPerDump*dumpSize})
 		g.spend(stateBytes)
 	}
 	return value

@@ -27,6 +27,8 @@ type Machine struct {
 	jobs    []job
 	audits  []audit
 	batch   uint64
+	// built is the size of the objects that the batch rebuilds.
+	built int
 }
 
 // NewMachine returns a machine for one goroutine.

@@ -1,0 +1,137 @@
+package explore_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync/atomic"
+	"testing"
+
+	"github.com/crdtcheck/crdtcheck/explore"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+func TestInterruptedRunsResumeToTheExactCount(t *testing.T) {
+	o := bounds(3, 4, 2)
+	want := check(t, bagSet(), o)
+	o.Checkpoint = filepath.Join(t.TempDir(), "checkpoint")
+	resumed := 0
+	o.Notify = func(string) { resumed++ }
+	// Each run gets a little further before it is interrupted.
+	for allowed := int64(2000); ; allowed += allowed / 2 {
+		ctx, interrupt := context.WithCancel(context.Background())
+		var merges atomic.Int64
+		set := spoiltMerge(func(_, _ *bag) bool { return merges.Add(1) == allowed }, func(*bag) error { interrupt(); return nil })
+		r := must(explore.Check(ctx, set, o))
+		if interrupt(); r.Verdict != report.Incomplete {
+			wantSame(t, "resumed", want, r, true)
+			break
+		}
+	}
+	if resumed < 3 {
+		t.Errorf("resumed only %d times", resumed)
+	}
+}
+
+func TestCheckpointNeverSkipsAFailure(t *testing.T) {
+	o := explore.Options{Elements: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")}
+	wantSame(t, "second run", check(t, named("paper-optimized"), o), check(t, named("paper-optimized"), o), true)
+}
+
+func TestUnusableCheckpointIsRefusedAndLeftAlone(t *testing.T) {
+	o := bounds(2, 3, 1)
+	o.Checkpoint = filepath.Join(t.TempDir(), "checkpoint")
+	check(t, named("or-set"), o)
+	good := must(os.ReadFile(o.Checkpoint))
+	rebuilt := limited{named("or-set"), func(info *impls.Info) { info.Build = "other" }}
+	for _, c := range []struct {
+		content []byte
+		set     impls.Set
+		o       explore.Options
+		want    string
+	}{
+		{good[:len(good)/2], named("or-set"), o, "cut off"},
+		{nil, named("or-set"), o, "cut off"},
+		{[]byte(`{"format": 1}`), named("or-set"), o, "not a checkpoint"},
+		{bytes.Replace(good, []byte(`"histories":1,`), []byte(`"histories":7,`), 1), named("or-set"), o, "checksum"},
+		{bytes.Replace(good, []byte(`checkpoint":1`), []byte(`checkpoint":2`), 1), named("or-set"), o, "format 2"},
+		{good, named("or-set-optimized"), o, `its set is "or-set"`},
+		{good, rebuilt, o, "its build is"},
+		{good, named("or-set"), with(o, func(o *explore.Options) { o.Ops = 4 }), `its --ops is "3"`},
+		{good, named("or-set"), with(o, func(o *explore.Options) { o.NoSymmetry = true }), "--symmetry"},
+		{good, named("or-set"), with(o, func(o *explore.Options) { o.Shards = 2 }), "--shard"},
+	} {
+		if err := os.WriteFile(o.Checkpoint, c.content, 0o644); err != nil {
+			t.Fatal(err)
+		}
+		_, err := explore.Check(context.Background(), c.set, c.o)
+		wantError(t, err, c.want)
+		if !bytes.Equal(must(os.ReadFile(o.Checkpoint)), c.content) {
+			t.Errorf("%s: the file was changed", c.want)
+		}
+	}
+}
+
+// shardsOf returns each shard's report as it is read back from JSON.
+func shardsOf(t *testing.T, set impls.Set, o explore.Options, count int) map[string]*report.Report {
+	parts := map[string]*report.Report{}
+	for o.Shards = count; o.Shard < count; o.Shard++ {
+		var encoded bytes.Buffer
+		part := new(report.Report)
+		if err := check(t, set, o).WriteJSON(&encoded); err != nil || json.Unmarshal(encoded.Bytes(), part) != nil {
+			t.Fatalf("the report of shard %d does not survive JSON", o.Shard)
+		}
+		parts[strconv.Itoa(o.Shard)] = part
+	}
+	return parts
+}
+
+func TestCombine(t *testing.T) {
+	fresh := func() map[string]*report.Report { return shardsOf(t, named("or-set"), bounds(3, 4, 1), 3) }
+	wantSame(t, "all", check(t, named("or-set"), bounds(3, 4, 1)), must(explore.Combine(fresh())), true)
+
+	for want, spoil := range map[string]func(map[string]*report.Report){
+		"1 of the 3 shards missing, starting with shard 1": func(parts map[string]*report.Report) { delete(parts, "1") },
+		"shard 2 is incomplete":                            func(parts map[string]*report.Report) { parts["2"].Verdict = report.Incomplete },
+	} {
+		parts := fresh()
+		spoil(parts)
+		r := must(explore.Combine(parts))
+		wantVerdict(t, r, report.Incomplete)
+		wantText(t, r.Summary, want)
+	}
+	for want, spoil := range map[string]func(map[string]*report.Report){
+		"both shard 0 of 3":         func(parts map[string]*report.Report) { parts["copy"] = parts["0"] },
+		"the build is":              func(parts map[string]*report.Report) { parts["1"].Shard.Build = "other" },
+		"the set is":                func(parts map[string]*report.Report) { parts["1"].Set = "other" },
+		"use of symmetry":           func(parts map[string]*report.Report) { parts["1"].Symmetry = false },
+		"set of bounds":             func(parts map[string]*report.Report) { parts["1"].Bounds.Network = "sync" },
+		"not the report of a shard": func(parts map[string]*report.Report) { parts["1"].Shard = nil },
+		"is damaged":                func(parts map[string]*report.Report) { parts["1"].Histories++ },
+	} {
+		parts := fresh()
+		spoil(parts)
+		_, err := explore.Combine(parts)
+		wantError(t, err, want)
+	}
+}
+
+// A second state at a view, too deep for every shard to meet, undermines the other shards' shortcut.
+func TestCombineRefusesShardsThatReliedOnAShortcutThatFailed(t *testing.T) {
+	parts := shardsOf(t, named("paper-optimized"), explore.Options{Replicas: 2, Ops: 6, Elements: 1, Network: "sync", Properties: []string{"convergence"}}, 2)
+	for name, part := range parts {
+		if part.Shard.ShortcutUpTo != 4 {
+			t.Fatalf("shard %s relied on the shortcut up to %d updates, but Algorithm 3 has two states at a view at 4", name, part.Shard.ShortcutUpTo)
+		}
+	}
+	parts["1"].Shard.ShortcutUpTo = 6
+	r := must(explore.Combine(parts))
+	wantVerdict(t, r, report.Incomplete)
+	if wantText(t, r.Summary, "--full-closure"); r.CompletedOps != 4 {
+		t.Errorf("completed %d updates, want 4", r.CompletedOps)
+	}
+}
