@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/english"
 )
 
 // TextOptions shape the report for a terminal.
@@ -49,7 +51,7 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 		t.paragraph("", r.Summary, plain)
 	}
 	if r.Sample != nil {
-		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, count(r.Sample.Runs, "run")))
+		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, english.Count(r.Sample.Runs, "run")))
 	}
 	if r.Counterexample != nil {
 		t.counterexample(r, r.Counterexample)
@@ -170,7 +172,7 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 			lines = append(lines, strconv.Itoa(line))
 		}
 		if len(a.Lines) > mostLines {
-			lines = append(lines, "and "+thousands(len(a.Lines)-mostLines)+" more")
+			lines = append(lines, "and "+english.Number(len(a.Lines)-mostLines)+" more")
 		}
 		where := ""
 		if len(lines) == 1 {
@@ -181,21 +183,25 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 		t.paragraph("  - ", a.Kind+where+": "+a.Text, plain)
 	}
 	if more := len(anomalies) - mostAnomalies; more > 0 {
-		t.line("  and " + thousands(more) + " more, which the JSON report lists")
+		t.line("  and " + english.Number(more) + " more, which the JSON report lists")
 	}
 }
 
 // footing gives what the verdict rests on.
 func (t *terminal) footing(r *Report) {
-	if len(r.Updates)+len(r.Assumptions) > 0 {
+	kinds := slices.Sorted(maps.Keys(r.Updates))
+	if r.Counterexample != nil {
+		kinds = nil // they count the smaller histories, not the one shown
+	}
+	if len(kinds)+len(r.Assumptions) > 0 {
 		t.line("")
 	}
 	var tallies []string
-	for _, kind := range slices.Sorted(maps.Keys(r.Updates)) {
+	for _, kind := range kinds {
 		tally := r.Updates[kind]
-		text := kind + " " + thousands(tally.Accepted) + " accepted"
+		text := kind + " " + english.Number(tally.Accepted) + " accepted"
 		if tally.Refused > 0 {
-			text += ", " + thousands(tally.Refused) + " refused"
+			text += ", " + english.Number(tally.Refused) + " refused"
 		}
 		tallies = append(tallies, text)
 	}

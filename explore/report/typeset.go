@@ -78,20 +78,3 @@ func wrapHard(text string, width int) []string {
 	}
 	return lines
 }
-
-// thousands writes 1337 as 1,337.
-func thousands[N int | uint64](n N) string {
-	digits := strconv.FormatUint(uint64(n), 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
-
-// count writes "1 update" or "2 updates".
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return thousands(n) + " " + noun
-}

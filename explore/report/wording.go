@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/history"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/english"
 )
 
 var errNoTrace = errors.New("the report holds no run to draw: replay its schedule to get one")
@@ -48,7 +50,7 @@ func (r *Report) headline() string {
 		fallthrough
 	default:
 		if r.Trace != nil {
-			size = count(len(r.Trace.Events), "step")
+			size = english.Count(len(r.Trace.Events), "step")
 		} else if b != nil {
 			size = sizeOf(b.Ops, b.Replicas, b.Elements)
 		}
@@ -77,7 +79,7 @@ func (r *Report) propertyNames(properties ...string) string {
 func (c *Counterexample) size() string { return sizeOf(c.Updates, c.Replicas, c.Elements) }
 
 func sizeOf(updates, replicas, elements int) string {
-	return count(updates, "update") + ", " + count(replicas, "replica") + ", " + count(elements, "element")
+	return english.Count(updates, "update") + ", " + english.Count(replicas, "replica") + ", " + english.Count(elements, "element")
 }
 
 // namedRead is one side of a failure's comparison.
@@ -145,7 +147,7 @@ func (e Event) shortRead() string {
 	if len(e.Read) <= most {
 		return history.FormatSet(e.Read)
 	}
-	return strings.TrimSuffix(history.FormatSet(e.Read[:most]), "}") + ", … " + thousands(len(e.Read)-most) + " more}"
+	return strings.TrimSuffix(history.FormatSet(e.Read[:most]), "}") + ", … " + english.Number(len(e.Read)-most) + " more}"
 }
 
 // mergesPresent reports whether the event takes in a replica's state as it is now.

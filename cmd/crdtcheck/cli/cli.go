@@ -167,8 +167,13 @@ func version() string {
 
 // wantArgs checks the number of a command's arguments.
 func wantArgs(args []string, least, most int, usage string) error {
-	if len(args) < least || len(args) > most {
-		return fmt.Errorf("usage: crdtcheck %s, but %d arguments were given (quote an exec: command that has spaces)", usage, len(args))
+	switch {
+	case len(args) < least:
+		return fmt.Errorf("an argument is missing; usage: crdtcheck %s", usage)
+	case len(args) <= most:
+		return nil
+	case slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "exec:") }):
+		usage += ", with quotes around an exec: command that has spaces"
 	}
-	return nil
+	return fmt.Errorf("unexpected argument %q; usage: crdtcheck %s", args[most], usage)
 }

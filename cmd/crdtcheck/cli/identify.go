@@ -97,7 +97,7 @@ func (out *output) printIdentity(id identity) error {
 			met, evidence = map[report.Verdict]string{report.Pass: "yes", report.Fail: "no", report.Incomplete: "unknown"}[m.Report.Verdict], outcomeOf(m.Report)
 			if m.Report.Verdict == report.Fail {
 				failed = append(failed, m.Report)
-			} else {
+			} else if passed == nil || m.Report.Verdict == report.Incomplete && passed.Verdict == report.Pass {
 				passed = m.Report
 			}
 		}
@@ -115,6 +115,9 @@ func (out *output) printIdentity(id identity) error {
 	}
 	if passed != nil {
 		fmt.Fprintf(w, "\nFor %s: %s\n", report.Printable(passed.Spec), report.Printable(passed.Summary))
+		for _, assumption := range passed.Assumptions {
+			fmt.Fprintf(w, "  - %s\n", report.Printable(assumption))
+		}
 	}
 	fmt.Fprintf(w, "\nFor one specification in full: %s check %s --spec NAME\n", out.app.invocation(), shellQuote(report.Printable(id.Set)))
 	return nil

@@ -41,5 +41,8 @@ func (out *output) runSearch(ctx context.Context, search searcher, sets []impls.
 	if err != nil {
 		return 0, err
 	}
+	if r.Set == "" {
+		r.Set = out.fs.Arg(0) // it was stopped before it could say its name
+	}
 	return out.finish(r)
 }

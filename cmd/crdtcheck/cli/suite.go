@@ -2,34 +2,108 @@ package cli
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/report"
 )
 
 // expectation is one row of verify: a command, and its outcome as outcomeOf words it.
-type expectation struct{ command, outcome string }
+type expectation struct {
+	words   []string
+	outcome string
+}
 
-// anyPass expects a pass, whatever its count.
-const anyPass = "holds"
+func expect(command, outcome string) expectation {
+	return expectation{strings.Fields(command), outcome}
+}
+
+func (e expectation) command() string {
+	quoted := make([]string, len(e.words))
+	for i, word := range e.words {
+		quoted[i] = shellQuote(word)
+	}
+	return strings.Join(quoted, " ")
+}
+
+// holds expects a pass, whatever its count; fails expects any violation.
+const holds, fails = "holds", "fails"
 
 func (e expectation) isMetBy(r *report.Report) bool {
-	return e.outcome == outcomeOf(r) || e.outcome == anyPass && r.Verdict == report.Pass
+	return e.outcome == outcomeOf(r) || e.outcome == holds && r.Verdict == report.Pass || e.outcome == fails && r.Verdict == report.Fail
 }
 
-// builtinSuite pins what is known of the built-in sets.
-var builtinSuite = []expectation{
-	{"check paper-state", failureOf("spec", 4, 2)},
-	{"check corrected-state --replicas 2 --ops 4 --elements 1", passOf(1337)},
-}
-
-// suite returns the rows of verify: the user's sets, expected to pass, then the built-in ones.
+// suite returns the rows of verify: the user's sets, which should pass, then the built-in ones.
 func (a *app) suite() ([]expectation, error) {
 	sets, err := a.sets()
-	var rows []expectation
+	var own []expectation
+	rows := slices.Concat(paperRows(), correctRows(), faultRows())
 	for _, set := range sets {
 		if !set.builtin {
-			rows = append(rows, expectation{"check " + shellQuote(set.Name), anyPass})
+			own = append(own, expectation{[]string{"check", set.Name}, holds})
+			rows = slices.DeleteFunc(rows, func(row expectation) bool { return slices.Contains(row.words[1:], set.Name) })
 		}
 	}
-	return slices.Concat(rows, builtinSuite), err
+	return append(own, rows...), err
+}
+
+// paperRows pins what an independent model says of the paper's algorithms.
+func paperRows() []expectation {
+	return []expectation{
+		expect("check paper-state", failureOf("spec", 4, 2)),
+		expect("check paper-state --elements 1 --spec remove-add-wins-covered --property spec,convergence,merge-laws,sequential", holds),
+		expect("check paper-op", failureOf("spec", 4, 2)),
+		expect("check paper-op --spec remove-add-wins-covered", failureOf("spec", 4, 2)),
+		expect("check paper-op --property convergence", failureOf("convergence", 4, 2)),
+		expect("check paper-op --elements 1 --ops 4 --property sequential", holds),
+		expect("check paper-optimized", failureOf("spec", 5, 2)),
+		expect("check paper-optimized --spec remove-add-wins-covered", failureOf("spec", 5, 2)),
+		expect("check paper-optimized --property convergence", failureOf("convergence", 5, 2)),
+		expect("check paper-optimized --property merge-laws", failureOf("merge-laws", 4, 2)),
+		expect("check paper-optimized --replicas 2 --ops 6 --elements 1 --network sync --property convergence,sequential", holds),
+		expect("compare paper-state paper-op", failureOf("agreement", 4, 2)),
+	}
+}
+
+// correctRows has the sets that must pass. The counts come from an independent model.
+func correctRows() []expectation {
+	rows := []expectation{
+		expect("check corrected-state --property spec,convergence,merge-laws,sequential", holds),
+		expect("check corrected-state --ops 6 --elements 1", passOf(2_082_353)),
+		expect("check corrected-state --ops 4 --restarts 1", holds),
+		expect("check corrected-op", holds),
+		expect("check corrected-op --ops 6 --elements 1", passOf(2_082_353)),
+		expect("check corrected-delta --elements 1", passOf(133_182)),
+		expect("check corrected-delta --ops 4 --elements 1 --network unordered --duplicates", holds),
+		expect("compare corrected-state corrected-op --elements 1", passOf(133_182)),
+		expect("check ranked --elements 1", passOf(133_182)),
+		expect("check ranked --elements 1 --spec add<remove<addWins", holds),
+		expect("check user-style --ops 4 --elements 1", passOf(9243)),
+		expect("check or-set-random-tags --elements 1", holds),
+		expect("check or-set-delta --ops 4 --network unordered --duplicates", holds),
+		expect("check or-set-buffered --ops 4 --network unordered --duplicates", holds),
+		expect("check lww-add --ops 4 --skew 2", holds),
+		expect("check lww-remove --ops 4 --skew 2", holds),
+	}
+	for _, set := range []string{"or-set", "or-set-optimized", "remove-wins", "remove-wins-covered", "two-phase", "grow-only", "causal-length"} {
+		rows = append(rows, expect("check "+set, holds))
+	}
+	return rows
+}
+
+// faultRows has the seeded faults, each with the options that bring it out.
+func faultRows() []expectation {
+	return []expectation{
+		expect("check faulty-dominant-clock", failureOf("spec", 3, 2)),
+		expect("check faulty-early-remove --network fifo", failureOf("spec", 2, 3)),
+		expect("check faulty-deferred-remove --network fifo", failureOf("spec", 2, 3)),
+		expect("check faulty-remove-context --network fifo", failureOf("spec", 3, 3)),
+		expect("check faulty-delta-gap --network unordered", failureOf("spec", 2, 2)),
+		expect("check faulty-timestamp-tie", failureOf("spec", 2, 2)),
+		expect("check faulty-stuck-buffer --network unordered", failureOf("spec", 2, 2)),
+		expect("check faulty-restart --restarts 1", failureOf("error", 1, 1)),
+		expect("check faulty-shared-state", failureOf("isolation", 2, 2)),
+		expect("check faulty-join", failureOf("spec", 2, 2)),
+		expect("check faulty-wrapping-counter", holds),
+		expect("random faulty-wrapping-counter --seed 1", fails),
+	}
 }

@@ -55,6 +55,8 @@ func failureOf(property string, updates, replicas int) string {
 	return fmt.Sprintf("fails %s at %d x %d", property, replicas, updates)
 }
 
-func passOf(histories uint64) string { return "holds on " + inThousands(float64(histories)) + " histories" }
+func passOf(histories uint64) string {
+	return "holds on " + inThousands(float64(histories)) + " histories"
+}
 
 func inThousands(n float64) string { return message.NewPrinter(language.English).Sprintf("%.0f", n) }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"time"
 
-	"github.com/mattn/go-shellwords"
 	"github.com/spf13/pflag"
 
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -73,12 +73,12 @@ func (a *app) verify(ctx context.Context, rows []expectation, flags []string, ti
 	progress := a.newProgress()
 	defer progress.done()
 	for i, row := range rows {
-		progress.show(float64(i)/float64(len(rows)), row.command)
-		r, err := a.runRow(ctx, row.command, flags)
+		progress.show(float64(i)/float64(len(rows)), row.command())
+		r, err := a.runRow(ctx, row.words, flags)
 		if err != nil {
-			return result, fmt.Errorf("%s: %w", row.command, err)
+			return result, fmt.Errorf("%s: %w", row.command(), err)
 		}
-		got := verified{row.command, row.outcome, outcomeOf(r), row.isMetBy(r), r}
+		got := verified{row.command(), row.outcome, outcomeOf(r), row.isMetBy(r), r}
 		result.Cases = append(result.Cases, got)
 		switch {
 		case got.AsExpected:
@@ -92,11 +92,7 @@ func (a *app) verify(ctx context.Context, rows []expectation, flags []string, ti
 }
 
 // runRow runs a row's command as if it had been typed, so that the table shows how to repeat it.
-func (a *app) runRow(ctx context.Context, line string, extra []string) (*report.Report, error) {
-	words, err := shellwords.Parse(line)
-	if err != nil {
-		return nil, err
-	}
+func (a *app) runRow(ctx context.Context, words, extra []string) (*report.Report, error) {
 	fs := newFlagSet()
 	flags, search, arity := a.searchFlags(fs).specification().properties(), searcher(check), 1
 	if words[0] == "random" {
@@ -104,10 +100,10 @@ func (a *app) runRow(ctx context.Context, line string, extra []string) (*report.
 	} else if flags.exhaustive(); words[0] == "compare" {
 		search, arity = compare, 2
 	}
-	if err := fs.Parse(append(words[1:], extra...)); err != nil {
+	if err := fs.Parse(slices.Concat(words[1:], extra)); err != nil {
 		return nil, err
 	}
-	sets, o, err := flags.resolve(fs.Args(), arity, line)
+	sets, o, err := flags.resolve(fs.Args(), arity, words[0])
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package fast
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
@@ -19,7 +20,9 @@ type single struct {
 	actions [model.MaxOps]action
 	// defining[i] computes the slots whose highest update is i.
 	defining [model.MaxOps][]store.Edge
-	checks   []store.Edge
+	// checks and absorptions are the edges into the new views.
+	checks      []store.Edge
+	absorptions []store.Absorption
 	// agreeing pairs the slots of one new view at two replicas.
 	agreeing [][2]uint16
 	initial  []uint16
@@ -38,6 +41,7 @@ func newSingle(p *model.Problem, m *store.Machine, h *model.History) *single {
 func (s *single) compile() int {
 	s.reset()
 	s.checks, s.agreeing, s.initial, s.defined = s.checks[:0], s.agreeing[:0], s.initial[:0], s.defined[:0]
+	s.absorptions = s.absorptions[:0]
 	for i := range s.shape.Size {
 		s.defining[i] = s.defining[i][:0]
 	}
@@ -52,7 +56,11 @@ func (s *single) compile() int {
 	}
 	s.whole = s.state(0, s.shape.Whole())
 	s.values = append(s.values[:0], make([]store.Value, len(s.slots))...)
-	return len(s.checks) + 1
+	edges := len(s.checks) + 1
+	for _, a := range s.absorptions {
+		edges += len(a.From)
+	}
+	return edges
 }
 
 func (s *single) compileChecks(view model.Mask) {
@@ -87,7 +95,20 @@ func (s *single) compileChecks(view model.Mask) {
 func (s *single) check(e store.Edge) {
 	s.define(e.A)
 	s.define(e.B)
-	s.checks = append(s.checks, e)
+	if e.Verb == store.MergeBoth && e.B == e.To {
+		e.A, e.B = e.B, e.A
+	}
+	if e.A != e.To || e.Verb != store.Merge && e.Verb != store.MergeBoth {
+		s.checks = append(s.checks, e)
+		return
+	}
+	if n := len(s.absorptions); n == 0 || s.absorptions[n-1].Into != e.To {
+		// Growing within the capacity keeps the lists of earlier shapes for reuse.
+		s.absorptions = slices.Grow(s.absorptions, 1)[:n+1]
+		s.absorptions[n] = store.Absorption{Verb: e.Verb, Into: e.To, From: s.absorptions[n].From[:0]}
+	}
+	group := &s.absorptions[len(s.absorptions)-1]
+	group.From = append(group.From, e.B)
 }
 
 // define makes sure that the code computes a slot, after those that it is computed from.
@@ -165,6 +186,11 @@ func (s *single) extend(i int) (extension, model.Read) {
 }
 
 func (s *single) conclude() (conclusion, model.Read) {
+	for i := range s.absorptions {
+		if !s.machine.Absorbs(&s.absorptions[i], s.values) {
+			return unproven, 0
+		}
+	}
 	if !s.machine.Verify(s.checks, s.values) {
 		return unproven, 0
 	}

@@ -59,21 +59,29 @@ func (m mix) verbs() []history.Verb {
 func scripts(p *model.Problem) *rapid.Generator[script] {
 	const stepsPerUpdate, mostPhases = 3, 8
 	longestPhase := max(p.Ops*stepsPerUpdate/4, 4)
+	// rapid leans to small numbers and to the bounds, which suits these.
+	replicas, elements := rapid.IntRange(min(2, p.Replicas), p.Replicas), rapid.IntRange(1, len(p.Elements))
+	phases, coins := rapid.IntRange(2, mostPhases), rapid.Uint64()
 	return rapid.Custom(func(t *rapid.T) script {
-		// rapid leans to small numbers and to the bounds, which suits these.
-		s := script{replicas: rapid.IntRange(min(2, p.Replicas), p.Replicas).Draw(t, "replicas")}
-		elements := rapid.IntRange(1, len(p.Elements)).Draw(t, "elements")
-		for range rapid.IntRange(2, mostPhases).Draw(t, "phases") {
-			m := mixes[evenly(t, len(mixes))]
-			verbs, focus := m.verbs(), evenly(t, s.replicas)
-			favourite, devotion := evenly(t, len(p.Spec.Kinds)), evenly(t, 4)
-			for range 1 + evenly(t, longestPhase>>evenly(t, 3)+2) {
+		s := script{replicas: replicas.Draw(t, "replicas")}
+		element := rapid.IntRange(0, elements.Draw(t, "elements")-1)
+		// The other choices must be even, so each draw is stirred into all that came before.
+		var pcg rand.PCG
+		even := rand.New(&pcg)
+		stir := func() { pcg.Seed(pcg.Uint64(), coins.Draw(t, "coins")) }
+		for range phases.Draw(t, "phases") {
+			stir()
+			stir()
+			m := mixes[even.IntN(len(mixes))]
+			verbs, focus := m.verbs(), even.IntN(s.replicas)
+			favourite, devotion := even.IntN(len(p.Spec.Kinds)), even.IntN(4)
+			for range 1 + even.IntN(longestPhase>>even.IntN(3)+2) {
+				stir()
 				next := move{
-					verb: verbs[evenly(t, len(verbs))], replica: evenly(t, s.replicas), peer: evenly(t, s.replicas),
-					kind: evenly(t, len(p.Spec.Kinds)), element: rapid.IntRange(0, elements-1).Draw(t, "element"),
-					pick: evenly(t, 1<<16), late: m.late,
+					verb: verbs[even.IntN(len(verbs))], replica: even.IntN(s.replicas), peer: even.IntN(s.replicas),
+					kind: even.IntN(len(p.Spec.Kinds)), element: element.Draw(t, "element"), pick: even.IntN(1 << 16), late: m.late,
 				}
-				if evenly(t, 3) < devotion {
+				if even.IntN(3) < devotion {
 					next.kind = favourite
 				}
 				if m.burst && next.verb != history.Merge {
@@ -87,13 +95,6 @@ func scripts(p *model.Problem) *rapid.Generator[script] {
 		}
 		return s
 	})
-}
-
-var coins = rapid.Uint64()
-
-// evenly draws from 0 to n-1 without rapid's lean to small numbers.
-func evenly(t *rapid.T, n int) int {
-	return int(rand.NewPCG(coins.Draw(t, "coin"), coins.Draw(t, "coin")).Uint64() % uint64(n))
 }
 
 // nth returns one run of a seeded series. Drawing examples, unlike rapid.Check,

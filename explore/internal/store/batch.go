@@ -16,6 +16,8 @@ type object struct {
 	handle int
 	// audited is the last batch that checked it.
 	audited uint64
+	// absorbs has a bit for each state known to leave this one as it is when merged in.
+	absorbs []uint64
 }
 
 // job is one call of a batch, and where it lies among the driver's calls.
@@ -27,6 +29,9 @@ type job struct {
 	first, action int
 	handle        int
 	dump          xxh3.Uint128
+	// unchanged, if set, is the state that a merge goes into and should leave as
+	// it is. Such merges share one copy, and only a dump follows each.
+	unchanged Value
 }
 
 // audit is a dump that must show a known state.
@@ -38,27 +43,32 @@ type audit struct {
 }
 
 // resolve runs calls on the set and caches the results. They are good until the next batch.
-func (m *Machine) resolve(calls []Call) []Result {
+// expected, if not nil, is what the caller hopes that each gives.
+func (m *Machine) resolve(calls []Call, expected []Value) []Result {
 	m.driver.Reset()
 	m.batch++
 	m.jobs, m.audits = m.jobs[:0], m.audits[:0]
 	m.results = slices.Grow(m.results[:0], len(calls))[:len(calls)]
-	m.plan(calls)
+	m.plan(calls, expected)
 	if len(m.jobs) == 0 {
 		return m.results
 	}
 	m.driver.Flush()
 	for i := range m.jobs {
-		if j := &m.jobs[i]; j.call.verb() != Join {
+		if j := &m.jobs[i]; j.unchanged != Failed {
+			j.dump = xxh3.Hash128(m.driver.Calls[j.action+1].Dump)
+		} else if j.call.verb() != Join {
 			j.dump = xxh3.Hash128(m.driver.Calls[j.action+2].Dump)
 		}
 	}
-	m.collect(calls)
+	if !m.collect(calls) {
+		return m.resolve(calls, nil)
+	}
 	return m.results
 }
 
 // plan queues the work for each call that no other worker has cached meanwhile.
-func (m *Machine) plan(calls []Call) {
+func (m *Machine) plan(calls []Call, expected []Value) {
 	m.gen.mu.Lock()
 	m.calls = m.gen.calls
 	// Both only grow, so these views stay valid without the lock.
@@ -71,15 +81,19 @@ func (m *Machine) plan(calls []Call) {
 		if m.results[i], cached = m.calls.get(call); cached {
 			continue
 		}
-		if call.verb() != MergeBoth {
+		switch verb := call.verb(); {
+		case verb != Merge && verb != MergeBoth:
 			b.queueJob(call, i)
-			continue
+		case expected != nil && expected[i].index() == call.a().index() && !m.problem.Traits.MergeWrites:
+			b.queueAbsorption(expected[i], call.b(), i)
+		default:
+			b.queueJob(Merge.Of(call.a(), call.b()), i)
 		}
-		b.queueJob(Merge.Of(call.a(), call.b()), i)
-		if call.a().index() != call.b().index() {
+		if call.verb() == MergeBoth && call.a().index() != call.b().index() {
 			b.queueJob(Merge.Of(call.b(), call.a()), i)
 		}
 	}
+	b.dropAbsorber()
 	if m.problem.Traits.MergeWrites {
 		return
 	}
@@ -94,111 +108,9 @@ func (m *Machine) plan(calls []Call) {
 	}
 }
 
-// builder queues the calls of one batch.
-type builder struct {
-	*Machine
-	states       []state
-	messages     []any
-	withinReplay bool
-}
-
-func (b *builder) queueJob(call Call, result int) {
-	j := job{call: call, result: result, first: len(b.driver.Calls)}
-	j.handle, j.action = b.queueCall(call)
-	if call.verb() != Join {
-		b.driver.Queue(impls.DoRead, j.handle)
-		b.driver.Queue(impls.DoDump, j.handle)
-	}
-	b.jobs = append(b.jobs, j)
-}
-
-// queueCall queues call on a fresh copy. It returns the copy's handle, and the
-// index of the driver's call that acts on it.
-func (b *builder) queueCall(call Call) (handle, action int) {
-	d := b.driver
-	switch call.verb() {
-	case New:
-		handle = d.New(int(call.b()), b.problem.Replicas)
-	case Update:
-		handle = b.copyOf(call.a())
-		d.Queue(impls.DoUpdate, handle).Update = call.b().update(b.problem)
-	case Deliver:
-		handle = b.copyOf(call.a())
-		d.Queue(impls.DoDeliver, handle).Message = b.messages[call.b()]
-	case Restart:
-		handle = b.copyOf(call.a())
-		d.Queue(impls.DoRestart, handle)
-	case Join:
-		join := d.Queue(impls.DoJoin, 0)
-		join.Message, join.Next = b.messages[call.a()], b.messages[call.b()]
-	default:
-		source := b.objectOf
-		if b.problem.Traits.MergeWrites {
-			source = b.copyOf
-		}
-		from := source(call.b())
-		handle = b.copyOf(call.a())
-		d.Queue(impls.DoMerge, handle).From = from
-	}
-	return handle, d.Last()
-}
-
-// copyOf returns a handle on the state that the caller may change.
-func (b *builder) copyOf(value Value) int {
-	if b.driver.Info.CanClone {
-		return b.driver.Clone(b.objectOf(value))
-	}
-	return b.rebuild(value)
-}
-
-// rebuild makes a state again from its recipe, and checks that it came out the same.
-func (b *builder) rebuild(value Value) int {
-	// Without clone, the states on the way need no check of their own.
-	wasWithin := b.withinReplay
-	b.withinReplay = !b.driver.Info.CanClone
-	handle, action := b.queueCall(b.states[value.index()].recipe)
-	b.dropSource(action)
-	if b.withinReplay = wasWithin; !wasWithin {
-		b.driver.Queue(impls.DoRead, handle) // as when it was first made
-		b.queueAudit(value, handle, model.Traits{Random: true})
-	}
-	return handle
-}
-
-// dropSource releases the copy that a merge read from, if it had one.
-func (m *Machine) dropSource(action int) {
-	if call := &m.driver.Calls[action]; call.Do == impls.DoMerge && m.problem.Traits.MergeWrites {
-		m.driver.Drop(call.From)
-	}
-}
-
-// objectOf returns the session's own object for a state, building it if need be.
-func (b *builder) objectOf(value Value) int {
-	if handle := b.object(value).handle; handle != 0 {
-		return handle
-	}
-	wasWithin := b.withinReplay
-	b.withinReplay = false
-	handle := b.rebuild(value)
-	b.withinReplay, b.object(value).handle = wasWithin, handle
-	b.built += b.states[value.index()].bytes
-	return handle
-}
-
-func (m *Machine) object(value Value) *object {
-	for len(m.objects) <= value.index() {
-		m.objects = append(m.objects, object{})
-	}
-	return &m.objects[value.index()]
-}
-
-func (b *builder) queueAudit(value Value, handle int, otherwise model.Traits) {
-	b.driver.Queue(impls.DoDump, handle)
-	b.audits = append(b.audits, audit{value, b.driver.Last(), otherwise})
-}
-
 // collect interns the batch's results. It caches none unless all audits hold.
-func (m *Machine) collect(calls []Call) {
+// It reports false if a merge changed a shared copy, which spoils the batch.
+func (m *Machine) collect(calls []Call) bool {
 	g := m.gen
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -208,11 +120,16 @@ func (m *Machine) collect(calls []Call) {
 			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: a.otherwise})
 		}
 	}
-	g.spend(m.built)
-	m.built = 0
+	m.pay()
+	spoilt := slices.ContainsFunc(m.jobs, func(j job) bool {
+		return j.unchanged != Failed && (m.driver.Calls[j.action].Err != nil || m.driver.Calls[j.action+1].Err != nil || j.dump != g.states[j.unchanged.index()].dump)
+	})
 	for i := range m.jobs {
 		j := &m.jobs[i]
-		result := m.resultOf(j)
+		result := Result{Value: j.unchanged}
+		if j.unchanged == Failed {
+			result = m.resultOf(j)
+		}
 		if i > 0 && m.jobs[i-1].result == j.result && m.results[j.result] != result {
 			result = Result{}
 		}
@@ -222,12 +139,13 @@ func (m *Machine) collect(calls []Call) {
 			m.driver.Drop(j.handle)
 		}
 	}
-	if !m.Uncached {
+	if !m.Uncached && !spoilt {
 		for _, j := range m.jobs {
 			g.remember(calls[j.result], m.results[j.result])
 		}
 		m.calls = g.calls
 	}
+	return !spoilt
 }
 
 // resultOf interns what a job gave. It takes over the job's handle if the session lacks that state.

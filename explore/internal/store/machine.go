@@ -19,16 +19,17 @@ type Machine struct {
 	gen     *generation
 	calls   table // gen.calls as last seen; read without the lock
 	objects []object
+	// unpaid is memory that the cache has not been charged for yet.
+	unpaid int
 
 	// Scratch for one batch.
+	unknown []Edge
 	missed  []Call
 	slots   []Value
 	results []Result
 	jobs    []job
 	audits  []audit
 	batch   uint64
-	// built is the size of the objects that the batch rebuilds.
-	built int
 }
 
 // NewMachine returns a machine for one goroutine.
@@ -51,10 +52,16 @@ func (m *Machine) Renew() {
 			m.driver.Drop(o.handle)
 		}
 	}
-	m.objects, m.gen = nil, m.cache.current.Load()
+	m.objects, m.unpaid, m.gen = nil, 0, m.cache.current.Load()
 	m.gen.mu.Lock()
 	defer m.gen.mu.Unlock()
 	m.calls = m.gen.calls
+}
+
+// pay charges the cache for what the machine has built. It needs the lock.
+func (m *Machine) pay() {
+	m.gen.spend(m.unpaid)
+	m.unpaid = 0
 }
 
 // Do returns the result of one call.
@@ -63,7 +70,7 @@ func (m *Machine) Do(call Call) Result {
 		return result
 	}
 	m.missed = append(m.missed[:0], call)
-	return m.resolve(m.missed)[0]
+	return m.resolve(m.missed, nil)[0]
 }
 
 // Edge is a call on the values in two slots, and the slot that its result belongs in.
@@ -105,7 +112,7 @@ func (m *Machine) Verify(edges []Edge, slots []Value) bool {
 	if len(m.missed) == 0 {
 		return true
 	}
-	for i, result := range m.resolve(m.missed) {
+	for i, result := range m.resolve(m.missed, m.slots) {
 		if result.Value != m.slots[i] {
 			return false
 		}
@@ -123,6 +130,6 @@ func (m *Machine) Prefetch(calls []Call) {
 	}
 	if len(m.missed) > 0 {
 		slices.Sort(m.missed)
-		m.resolve(slices.Compact(m.missed))
+		m.resolve(slices.Compact(m.missed), nil)
 	}
 }
