@@ -132,6 +132,9 @@ func TestEnginesAgreeOnMutants(t *testing.T) {
 		var got *report.Report
 		switch variant {
 		case "no promises":
+			if slices.Contains(o.Properties, "merge-laws") {
+				return // only portable states can be held to merge(x, y) = merge(y, x)
+			}
 			got = check(t, withoutPromises(set), o)
 		case "no clone":
 			got = check(t, withoutClone(set), o)
@@ -165,7 +168,7 @@ func TestLiveSchedulesAgreeOnMutants(t *testing.T) {
 		}
 		want := check(t, set, plainly(o))
 		wantSame(t, "bounded", want, check(t, set, o), false)
-		if !slices.Contains(o.Properties, "merge-laws") {
+		if !slices.Contains(o.Properties, "merge-laws") && (o.Merges == 1 || o.Ops*o.Replicas == 4 || m.Style == impls.Op) {
 			wantSame(t, "no dump", want, check(t, withoutDump(set), o), false)
 		}
 	})

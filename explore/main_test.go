@@ -3,6 +3,7 @@ package explore_test
 import (
 	"flag"
 	"os"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -20,6 +21,7 @@ func TestMain(m *testing.M) {
 			panic(err)
 		}
 	}
+	debug.SetGCPercent(800) // the plain engine makes much garbage
 	os.Exit(m.Run())
 }
 

@@ -51,9 +51,10 @@ func anyMerge(_, _ *bag) bool { return true }
 
 // rareMerge is one that the sample of live runs does not make, so that the search itself meets it.
 func rareMerge(s, from *bag) bool {
-	has := func(b *bag, tags ...string) bool { return slices.Equal(slices.Sorted(maps.Keys(b.added)), tags) }
-	return has(s, "r2.1", "r2.2", "r3.1", "r3.2") && has(from, "r1.1", "r2.1", "r3.1")
+	return len(s.added) == 1 && s.added["r3.1"] != "" && len(from.added) == 2 && from.added["r2.2"] != ""
 }
+
+const rareSteps = "r2 add a; r2 add a; r3 add a; r3 merge r2"
 
 func TestPanicAndErrorAreViolations(t *testing.T) {
 	twoAdds := func(s, from *bag) bool {
@@ -73,27 +74,26 @@ func TestPanicAndErrorAreViolations(t *testing.T) {
 
 func TestHangEndsTheRunWithItsSchedule(t *testing.T) {
 	release := make(chan struct{})
-	defer close(release)
+	t.Cleanup(func() { close(release) })
 	hang := func(*bag) error { <-release; return nil }
-	o := explore.Options{Elements: 1, CallTimeout: 300 * time.Millisecond}
-	for name, set := range map[string]impls.Set{
-		"in the sample": spoiltMerge(anyMerge, hang), "in a proof": spoiltMerge(rareMerge, hang),
-		"in a live schedule": withoutDump(spoiltMerge(func(s, from *bag) bool {
-			return len(s.added) == 3 && s.added["r3.3"] != "" && len(from.added) == 2 && from.added["r2.2"] != ""
-		}, hang)),
+	o := explore.Options{Ops: 3, Elements: 1, CallTimeout: 500 * time.Millisecond}
+	for name, c := range map[string]struct {
+		set   impls.Set
+		o     explore.Options
+		steps string
+	}{
+		"in the sample":       {spoiltMerge(anyMerge, hang), o, "r1 add a; r2 merge r1"},
+		"in a proof":          {spoiltMerge(rareMerge, hang), o, rareSteps},
+		"in the plain engine": {spoiltMerge(rareMerge, hang), plainly(o), rareSteps},
+		"in a live schedule":  {withoutDump(spoiltMerge(rareMerge, hang)), o, rareSteps},
 	} {
-		r := check(t, set, o)
-		wantVerdict(t, r, report.Fail)
-		if c := r.Counterexample; c.Property != "hang" || !strings.Contains(c.Steps[len(c.Steps)-1], "merge") {
-			t.Fatalf("%s: %s", name, brief(r))
-		}
-		again := must(explore.Replay(context.Background(), set, schedule(r.Counterexample.Text), explore.Options{CallTimeout: o.CallTimeout}))
-		wantFailure(t, again, "hang", strings.Join(r.Counterexample.Steps, "; "))
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := check(t, c.set, c.o)
+			wantFailure(t, r, "hang", c.steps)
+			wantFailure(t, must(explore.Replay(context.Background(), c.set, schedule(r.Counterexample.Text), o)), "hang", c.steps)
+		})
 	}
-
-	r := check(t, spoiltMerge(func(s, from *bag) bool { return len(s.added) == 2 && len(from.added) == 2 }, hang),
-		explore.Options{Replicas: 1, Ops: 2, Elements: 1, Engine: "plain", CallTimeout: o.CallTimeout})
-	wantFailure(t, r, "hang", "r1 add a; r1 add a; r1 send m1; r1 merge m1")
 }
 
 func TestRefusingEverythingNeverPasses(t *testing.T) {

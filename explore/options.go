@@ -143,6 +143,8 @@ func (o Options) checkNames() error {
 		switch {
 		case !utf8.ValidString(name):
 			return fmt.Errorf("the element name %q is not valid UTF-8", name)
+		case name == "":
+			return errors.New("--element-names holds an empty name")
 		case seen[name]:
 			return fmt.Errorf("the element name %q is given twice", name)
 		}

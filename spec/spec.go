@@ -20,8 +20,9 @@ type Spec struct {
 	About string
 	// Kinds lists the updates. Each name begins with "add" or "remove".
 	Kinds []string
-	// Present decides one element, given its updates among those seen, in any
-	// order. It must not keep or change the slice. Only "none" has no Present.
+	// Present decides one element, given its updates among those seen: at least one, in any
+	// order. It must not keep or change the slice, and may be called from
+	// several goroutines. Only "none" has no Present.
 	Present func(updates []history.Update) bool
 	// Explain, if set, says why Present decides as it does.
 	Explain func(updates []history.Update) []Claim

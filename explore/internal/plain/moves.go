@@ -79,7 +79,7 @@ func (s *Search) merges(sys *System, r int) {
 		}
 	}
 	for q := range s.active {
-		if q != r {
+		if q != r || s.Problem.MergesLate() {
 			merge(sys.replicas[q].held, 1)
 		}
 	}
@@ -90,14 +90,15 @@ func (s *Search) merges(sys *System, r int) {
 	}
 }
 
-// holder returns a replica other than except that holds h now, or -1.
-func (sys *System) holder(h held, except int) int {
+// holder returns a replica that holds h now, or -1. It is last only if no other does.
+func (sys *System) holder(h held, last int) int {
+	holder := -1
 	for q := range sys.search.active {
-		if q != except && sys.replicas[q].held == h {
-			return q
+		if sys.replicas[q].held == h && (holder < 0 || holder == last) {
+			holder = q
 		}
 	}
-	return -1
+	return holder
 }
 
 // deliveries hands r each message that the network allows, alone or joined
