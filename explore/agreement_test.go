@@ -142,9 +142,10 @@ func TestEnginesAgreeOnMutants(t *testing.T) {
 			got = inShards(t, set, o, rapid.IntRange(2, 5).Draw(t, "shards"))
 		default:
 			o.NoSymmetry, o.FullClosure, o.Workers = variant == "no symmetry", variant == "full closure", 3
-			if variant == "tiny cache" {
+			switch variant {
+			case "tiny cache":
 				o.Memory = 20_000
-			} else if variant == "one worker" {
+			case "one worker":
 				o.Workers = 1
 			}
 			got = check(t, set, o)

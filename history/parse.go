@@ -12,8 +12,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
-
-	"github.com/crdtcheck/crdtcheck/history/internal/text"
 )
 
 // The limits of a schedule, which docs/schedules.md states.
@@ -73,7 +71,7 @@ func readSchedule(r io.Reader) (string, error) {
 	if len(raw) > maxScheduleBytes {
 		return "", tooLarge
 	}
-	decoded, err := io.ReadAll(text.Decode(bytes.NewReader(raw)))
+	decoded, err := io.ReadAll(DecodeText(bytes.NewReader(raw)))
 	const dosEndOfFile = "\x1a"
 	return lineEnds.Replace(strings.TrimSuffix(string(decoded), dosEndOfFile)), err
 }

@@ -14,7 +14,7 @@ func claim(format string, args ...any) Claim {
 	name := func(updates ...history.Update) string {
 		names := make([]string, len(updates))
 		for i, u := range updates {
-			names[i] = u.Kind + " " + u.ID.String()
+			names[i] = u.Kind + " " + u.String()
 			c.Updates = append(c.Updates, u.ID)
 		}
 		return strings.Join(names, ", ")

@@ -11,12 +11,12 @@ import (
 	"os"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causal"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/eventual"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/linear"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 

@@ -19,6 +19,8 @@ type SaveOptions struct {
 	// Replayed is the path of the schedule that this run replayed, if any. It
 	// is left as it is even if it lies in the folder.
 	Replayed string
+	// Page, if not empty, is saved as counterexample.html, for a report that has no trace to draw.
+	Page []byte
 	// GoTest shapes counterexample_test.go.
 	GoTest GoTestOptions
 	// Notify, if set, is told in one line of each file that was moved aside.
@@ -63,6 +65,9 @@ func (r *Report) render(dir string, o SaveOptions) (map[string][]byte, error) {
 		writers["counterexample.shiviz.log"] = r.WriteShiViz
 	}
 	files := map[string][]byte{}
+	if len(o.Page) > 0 {
+		files["counterexample.html"] = o.Page
+	}
 	if c := r.Counterexample; c != nil && c.Text != "" {
 		c.addSchedules(files, "counterexample")
 		if r.Command != "audit" {

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/pflag"
 
@@ -64,15 +62,8 @@ func (a *app) runAudit(ctx context.Context, path string, o audit.Options, out *o
 	if err != nil {
 		return 0, err
 	}
-	if out.dir == "" {
-		return out.finish(r)
-	}
-	staleErr := removeViews(out.dir)
-	code, err := out.finish(r)
-	if err == nil && view.Len() > 0 {
-		err = writeNew(filepath.Join(out.dir, viewNames[r.Verdict]), view.Bytes())
-	}
-	return code, errors.Join(err, staleErr)
+	out.page = view.Bytes()
+	return out.finish(r)
 }
 
 func (a *app) auditPath(ctx context.Context, path string, o audit.Options) (*report.Report, error) {
@@ -87,28 +78,4 @@ func (a *app) auditPath(ctx context.Context, path string, o audit.Options) (*rep
 		to.CloseWithError(err)
 	}()
 	return audit.Reader(ctx, "standard input", from, o)
-}
-
-// viewNames are the files for porcupine's page.
-var viewNames = map[report.Verdict]string{report.Pass: "linearization.html", report.Fail: "counterexample.html"}
-
-// removeViews deletes the pages of an earlier audit, so that none is taken for this one's.
-func removeViews(dir string) (err error) {
-	for _, name := range viewNames {
-		path := filepath.Join(dir, name)
-		if page, _ := os.ReadFile(path); bytes.Contains(page, []byte("<title>Porcupine</title>")) {
-			err = errors.Join(err, os.Remove(path))
-		}
-	}
-	return err
-}
-
-// writeNew never overwrites a file.
-func writeNew(path string, content []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(content)
-	return errors.Join(err, file.Close())
 }

@@ -9,11 +9,10 @@ import (
 	"os"
 
 	"github.com/spf13/pflag"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/crdtcheck/crdtcheck/explore"
 	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
 )
 
 func (a *app) combineCommand() command {
@@ -60,7 +59,7 @@ func readReport(path string) (*report.Report, error) {
 	defer func() { _ = file.Close() }() // only read
 	const mostBytes = 16 << 20
 	// PowerShell's > writes UTF-16.
-	data, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), mostBytes+1))
+	data, err := io.ReadAll(io.LimitReader(history.DecodeText(file), mostBytes+1))
 	r := new(report.Report)
 	switch {
 	case err != nil:

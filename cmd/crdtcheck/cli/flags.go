@@ -31,7 +31,7 @@ func (a *app) searchFlags(fs *pflag.FlagSet) *searchFlags {
 }
 
 // bounds declares the size of what is tried. The help shows the defaults; explore applies them.
-func (f *searchFlags) bounds(replicas, ops, elements string) *searchFlags {
+func (f *searchFlags) bounds(replicas, ops, elements string) {
 	f.fs.IntVar(&f.o.Replicas, "replicas", 0, "number of replicas ("+replicas+")")
 	f.fs.IntVar(&f.o.Ops, "ops", 0, "most updates, of all replicas together ("+ops+")")
 	f.fs.IntVar(&f.o.Elements, "elements", 0, "number of elements ("+elements+")")
@@ -40,7 +40,7 @@ func (f *searchFlags) bounds(replicas, ops, elements string) *searchFlags {
 	f.fs.IntVar(&f.o.Skew, "skew", 0, "how far an update's time may run ahead of its logical time (at most 3)")
 	f.fs.IntVar(&f.o.Merges, "merges", 0, "most merges and deliveries in a schedule (default: no bound, if the set has dump)")
 	f.fs.IntVar(&f.o.Workers, "workers", 0, "number of workers (default: all cores)")
-	return f.network()
+	f.network()
 }
 
 func (f *searchFlags) network() *searchFlags {

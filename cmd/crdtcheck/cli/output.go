@@ -23,6 +23,8 @@ type output struct {
 	dir, junit string
 	// replayed is the schedule file that the command read.
 	replayed string
+	// page is porcupine's view of an audited history.
+	page []byte
 }
 
 func (a *app) outputFlags(fs *pflag.FlagSet) *output {
@@ -99,7 +101,7 @@ func (out *output) save(r *report.Report, dir string) error {
 		return nil
 	}
 	return r.Save(dir, report.SaveOptions{
-		Replayed: out.replayed, Notify: out.app.notify, GoTest: report.GoTestOptions{Builtin: out.app.isBuiltin(r.Set)},
+		Replayed: out.replayed, Page: out.page, Notify: out.app.notify, GoTest: report.GoTestOptions{Builtin: out.app.isBuiltin(r.Set)},
 	})
 }
 

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 

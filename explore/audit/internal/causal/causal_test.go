@@ -11,9 +11,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
 )
 
 // chains holds, for each update of each replica, the longest chain of

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
 )
 
 // mostTrimmed bounds the updates that cut tries to drop one by one, each try

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/causallog"
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 

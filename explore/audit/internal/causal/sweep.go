@@ -3,7 +3,7 @@ package causal
 import (
 	"context"
 
-	"github.com/crdtcheck/crdtcheck/history/causallog"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 )
 
 // wrongRead is a read, and an element that it has or lacks against the specification.

@@ -1,6 +1,6 @@
 package eventual
 
-import "github.com/crdtcheck/crdtcheck/history/jepsen"
+import "github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 
 // knowledge is what one process's replica is known to hold of one element.
 // Adds are given by their place in element.adds.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 )
 
 // element holds the updates of one element that did not fail, in order of invocation.

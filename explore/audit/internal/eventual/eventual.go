@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 )
 
 type operation = jepsen.Operation

@@ -8,10 +8,10 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 )
 
 // The memory that one search may use. Whole reads get less, because to give

@@ -12,9 +12,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/sketch"
 	"github.com/crdtcheck/crdtcheck/explore/report"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 )
 
 func newChecker(t rapid.TB, entries string) (*checker, *strings.Builder) {

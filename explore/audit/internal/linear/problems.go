@@ -3,7 +3,7 @@ package linear
 import (
 	"slices"
 
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 )
 
 // relevant gives the operations that bear on the verdict: no failed ones, no

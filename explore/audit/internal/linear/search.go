@@ -10,9 +10,9 @@ import (
 	"github.com/anishathalye/porcupine"
 	"github.com/zeebo/xxh3"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/jepsen"
 )
 
 // bitset is a state of the model: a string, as porcupine keeps every state.

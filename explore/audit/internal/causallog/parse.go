@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/internal/entry"
 )
 
 const (

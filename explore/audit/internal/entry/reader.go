@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/crdtcheck/crdtcheck/history/internal/text"
+	"github.com/crdtcheck/crdtcheck/history"
 )
 
 // notation is settled by the file's first key: only JSON quotes it.
@@ -42,7 +42,7 @@ type Reader struct {
 // NewReader returns a reader whose errors begin with file and a line number.
 func NewReader(file string, from io.Reader) *Reader {
 	return &Reader{
-		input: input{from: text.Decode(from), buffer: make([]byte, 0, 32<<10), start: -1, line: 1},
+		input: input{from: history.DecodeText(from), buffer: make([]byte, 0, 32<<10), start: -1, line: 1},
 		file:  file,
 	}
 }

@@ -1,5 +1,4 @@
-// Package text turns files as editors save them into plain UTF-8.
-package text
+package history
 
 import (
 	"bufio"
@@ -11,9 +10,10 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Decode drops a byte-order mark and converts UTF-16 and UTF-32. Other bytes
-// pass unchanged, so that a parser can name the line that is not valid UTF-8.
-func Decode(r io.Reader) io.Reader {
+// DecodeText turns a file as an editor saved it into plain UTF-8: it drops a
+// byte-order mark and converts UTF-16 and UTF-32. Other bytes pass unchanged,
+// so that a parser can name the line that is not valid UTF-8.
+func DecodeText(r io.Reader) io.Reader {
 	buffered := bufio.NewReader(r)
 	start, err := buffered.Peek(4)
 	var whole io.Reader = buffered

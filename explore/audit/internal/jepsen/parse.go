@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/history/internal/entry"
 )
 
 // Detect reads as far as the first entry, and reports whether that looks more
