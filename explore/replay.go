@@ -94,7 +94,7 @@ func (s *session) replay(schedule history.Schedule) error {
 	run.Count(r.Updates)
 	if run.Failure != nil {
 		r.Verdict, r.Counterexample = report.Fail, newCounterexample(p, run)
-		r.Summary = fmt.Sprintf("The schedule fails after %d of its %s.", len(run.Steps), english.Count(len(steps), "step"))
+		r.Summary = fmt.Sprintf("The schedule fails at step %d of %d.", len(run.Steps), len(steps))
 		return nil
 	}
 	r.Verdict, r.Histories = report.Pass, 1

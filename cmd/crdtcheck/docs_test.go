@@ -114,7 +114,7 @@ func TestReadme(t *testing.T) {
 		t.Error("docs/images/counterexample.svg is not what `check paper-state --out DIR` draws")
 	}
 	// A workspace, unlike go mod tidy, needs no network.
-	r.run(`go mod init example.com/orset && go work init . "$CRDTCHECK" && go test -v .`, "...\nPASS  orset.orSet: spec (add-wins), convergence; 4 updates, 3 replicas, 2 elements\n...")
+	r.run(`go mod init example.com/orset && go work init . "$CRDTCHECK" && go test -v .`, "...\nPASS  orset.orSet: spec (add-wins), convergence\n...")
 }
 
 func TestTutorial(t *testing.T) {

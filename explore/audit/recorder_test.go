@@ -86,7 +86,7 @@ func TestGoroutinesOverTheCorrectedSet(t *testing.T) {
 		t.Fatal(err)
 	}
 	r, err := audit.Reader(t.Context(), "run", bytes.NewReader(recorded.Bytes()), audit.Options{})
-	if err != nil || r.Verdict != report.Pass || !strings.Contains(r.Summary, "2400 reads") {
+	if err != nil || r.Verdict != report.Pass || !strings.Contains(r.Summary, "2,400 reads") {
 		t.Fatalf("got %+v, %v", r, err)
 	}
 	// Without real conflicts, another policy would pass too.

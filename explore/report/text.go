@@ -45,8 +45,7 @@ type terminal struct {
 func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 	const usualWidth, leastWidth = 80, 40
 	t := &terminal{color: o.Color, width: max(cmp.Or(o.Width, usualWidth), leastWidth)}
-	// The verdict stays on one line, for grep and head.
-	t.line(t.paint(verdictStyles[r.Verdict], r.Verdict.label()) + "  " + t.paint(bold, r.headline()))
+	t.verdict(r)
 	if r.Summary != "" {
 		t.paragraph("", r.Summary, plain)
 	}
@@ -70,6 +69,18 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 	}
 	_, err := io.WriteString(w, t.String())
 	return err
+}
+
+// verdict keeps the set and the property on the first line, for grep and head. The size follows if it does not fit.
+func (t *terminal) verdict(r *Report) {
+	label, headline, size := r.Verdict.label(), r.headline(), ""
+	if at := strings.LastIndex(headline, "; "); at >= 0 && len(label)+2+columns(headline) > t.width {
+		headline, size = headline[:at], headline[at+2:]
+	}
+	t.line(t.paint(verdictStyles[r.Verdict], label) + "  " + t.paint(bold, headline))
+	if size != "" {
+		t.paragraph(strings.Repeat(" ", len(label)+2), size, bold)
+	}
 }
 
 func (t *terminal) line(text string) { t.WriteString(text + "\n") }

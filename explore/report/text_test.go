@@ -16,7 +16,7 @@ func TestTextOfAFailure(t *testing.T) {
 	r := failure(t)
 	command := "crdtcheck replay --steps '" + paperSteps + "' paper-state"
 	got := text(t, r, report.TextOptions{Replay: command})
-	contains(t, got, "FAIL  paper-state breaks spec (remove-add-wins); 4 updates, 2 replicas, 1 element\n", `
+	contains(t, got, "FAIL  paper-state breaks spec (remove-add-wins)\n      4 updates, 2 replicas, 1 element\n", `
     r1  r2   step                   reads
  1  ●   │    r1 add a         r1.1  {a}
  2  │   ●    r2 removeWins a  r2.1  {}

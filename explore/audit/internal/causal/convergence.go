@@ -9,6 +9,7 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/internal/english"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -42,11 +43,11 @@ func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *
 		}
 	}
 	if repeats+across == 0 {
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", phrase.Count(len(reads), "read"))
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", english.Count(len(reads), "read"))
 		return nil
 	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Reads with the same clock are the same: %s among %s, %d of them between two replicas.",
-		phrase.Count(repeats+across, "comparison"), phrase.Count(len(reads), "read"), across)
+		english.Count(repeats+across, "comparison"), english.Count(len(reads), "read"), across)
 	r.Assumptions = append(r.Assumptions, "Reads were compared with each other by a 128-bit hash, and with no specification.")
 	return nil
 }

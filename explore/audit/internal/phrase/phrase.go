@@ -2,18 +2,10 @@
 package phrase
 
 import (
-	"fmt"
 	"strconv"
-	"strings"
-)
 
-// Count gives "1 read" or "2 reads".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
+	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+)
 
 // Lines gives "line 3" or "lines 3, 5 and 8".
 func Lines(lines ...int) string {
@@ -21,10 +13,10 @@ func Lines(lines ...int) string {
 	for i, line := range lines {
 		words[i] = strconv.Itoa(line)
 	}
-	if last := len(words) - 1; last > 0 {
-		return "lines " + strings.Join(words[:last], ", ") + " and " + words[last]
+	if len(lines) > 1 {
+		return "lines " + english.List(words)
 	}
-	return "line " + strings.Join(words, "")
+	return "line " + english.List(words)
 }
 
 // Has says what a read does with an element.
