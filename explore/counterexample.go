@@ -14,16 +14,15 @@ import (
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
-const nondeterministic model.Unfinished = "the set is nondeterministic: the same calls on fresh replicas do not give the same result"
-
 // unrepeatable reports a finding that did not show again on fresh replicas.
 func (s *session) unrepeatable(f *model.Finding) {
-	s.stoppedBy(nondeterministic)
-	s.report.Summary += fmt.Sprintf(" This schedule broke %s once, but not when it was replayed: %s. A dump that leaves out part of the state, or a false promise of portability, has the same effect.",
-		f.Property, history.Schedule{Steps: f.Steps}.Inline())
+	s.stoppedBy(fmt.Errorf("a schedule broke %s in the search, but not on fresh replicas. Either the set is nondeterministic, "+
+		"or its dump leaves out part of its state, or it is declared portable and is not. The schedule: %s",
+		f.Property, history.Schedule{Steps: f.Steps}.Inline()))
 }
 
-// explain replays a finding on fresh replicas. It returns nil if the finding does not repeat.
+// explain replays a finding on fresh replicas, even if the time has run out. It
+// returns nil if the finding does not repeat.
 func (s *session) explain(p *model.Problem, f *model.Finding) (*report.Counterexample, error) {
 	if f.Property == model.Agreement {
 		return s.explainDisagreement(f)
@@ -36,7 +35,7 @@ func (s *session) explain(p *model.Problem, f *model.Finding) (*report.Counterex
 		if try%2 == 1 {
 			narrow.Replicas = p.Replicas
 		}
-		run, err := s.rerun(narrow, f.Steps, f.Property == model.Hang)
+		run, err := s.rerun(context.WithoutCancel(s.ctx), narrow, f.Steps, f.Property == model.Hang)
 		if err != nil {
 			return nil, err
 		}
@@ -55,10 +54,9 @@ func narrowed(p *model.Problem, steps []history.Step) *model.Problem {
 }
 
 // rerun traces steps on fresh replicas. If the last is known to hang, it is not run.
-func (s *session) rerun(p *model.Problem, steps []history.Step, lastHangs bool) (*live.Run, error) {
+func (s *session) rerun(ctx context.Context, p *model.Problem, steps []history.Step, lastHangs bool) (*live.Run, error) {
 	var run *live.Run
-	// A violation is worth reporting even once the time has run out.
-	err := s.watch.Run(context.WithoutCancel(s.ctx), func() {
+	err := s.watch.Run(ctx, func() {
 		run = live.Start(p, s.watch.Driver(p.Side, p.Set), live.Traced)
 		for i, step := range steps {
 			if lastHangs && i == len(steps)-1 {
@@ -118,7 +116,7 @@ func (s *session) explainDisagreement(f *model.Finding) (*report.Counterexample,
 		problems[side] = narrowed(s.sides[side], steps)
 		problems[side].Replicas = max(problems[side].Replicas, f.Size().HighestReplica+1)
 		var err error
-		if runs[side], err = s.rerun(problems[side], steps, false); err != nil {
+		if runs[side], err = s.rerun(context.WithoutCancel(s.ctx), problems[side], steps, false); err != nil {
 			return nil, err
 		}
 		if runs[side].Failure != nil {

@@ -62,7 +62,7 @@ const trafficOpening = "On the "
 
 func describeTraffic(p *model.Problem) string {
 	if p.Thrift != nil {
-		return fmt.Sprintf("%s%s network, only schedules with few merges ran, down to %d in the largest histories (--merges): see the assumptions.", trafficOpening, p.Network, p.Merges)
+		return fmt.Sprintf("%s%s network, but only on schedules with few merges and mostly no late states: see the assumptions.", trafficOpening, p.Network)
 	}
 	var parts []string
 	if p.Delivers() {
@@ -108,6 +108,9 @@ func smallestOf(r *report.Report) string {
 	} else if r.CompletedOps > 0 {
 		summary = fmt.Sprintf("This is a smallest counterexample: all %s hold.", histories(r, r.CompletedOps))
 	}
+	if r.Bounds.Merges > 0 {
+		summary += " That is within the bound on merges."
+	}
 	if r.Against != "" {
 		summary += fmt.Sprintf(" Left out %s that one set refused.", english.Count(r.LeftOut, "smaller history"))
 	}
@@ -122,17 +125,20 @@ func mergeBound(p *model.Problem) string {
 	if !p.Info.CanDump {
 		why = "The set has no dump"
 	}
-	var bounds []string
-	for size, allowance := range p.Thrift {
-		if size == p.Ops || allowance != p.Thrift[size+1] {
-			bounds = append(bounds, fmt.Sprintf("up to %s, %d (%s)", english.Count(size, "update"), allowance.Merges, english.Count(allowance.Detours, "detour")))
-		}
+	// upTo words the most updates at which late states were tried.
+	upTo := func(replicas, elements int) string {
+		sizes := p.Thrift[replicas][elements][:p.Ops+1]
+		most := slices.IndexFunc(append(slices.Clone(sizes), model.Allowance{}), func(a model.Allowance) bool { return a.Detours == 0 }) - 1
+		return fmt.Sprintf("%s on %s and %s", english.Count(max(most, 0), "update"), english.Count(replicas, "replica"), english.Count(elements, "element"))
 	}
+	late := slices.Compact([]string{upTo(p.Replicas, len(p.Elements)), upTo(min(p.Replicas, 2), 1)})
+	restarts := ""
 	if p.Restarts > 0 {
-		bounds = append(bounds, english.Count(p.Restarts, "restart")+" among all replicas")
+		restarts = fmt.Sprintf(" A schedule had at most %s in all.", english.Count(p.Restarts, "restart"))
 	}
-	return fmt.Sprintf("%s, so whole schedules ran on live replicas with a bound on merges and deliveries: %s. "+
-		"A detour brings a late state or no new update; --merges N allows N of any kind.", why, strings.Join(bounds, "; "))
+	return fmt.Sprintf("%s, so whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
+		"One late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
+		why, p.Merges, strings.Join(late, ", or "), restarts)
 }
 
 // assumptions lists what a pass of a search rests on.
@@ -184,6 +190,10 @@ func limitsOf(p *model.Problem) (list []string) {
 		off  bool
 		what string
 	}{
+		{p.Network == model.Sync, "late states (--network async)"},
+		{p.Network == model.Causal, "delivery out of causal order (--network fifo, unordered)"},
+		{p.Network == model.FIFO, "delivery out of each sender's order (--network unordered)"},
+		{!p.Delivers() && p.Info.Style == impls.Delta, "deltas (--network causal)"},
 		{p.Restarts == 0, "restarts (--restarts)"},
 		{p.Skew == 0, "clock skew (--skew)"},
 		{p.Delivers() && !p.Duplicates, "repeated messages (--duplicates)"},

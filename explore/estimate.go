@@ -52,14 +52,16 @@ func Estimate(ctx context.Context, set impls.Set, o Options) (Forecast, error) {
 		case result.Stopped == nil:
 			forecast.Histories, forecast.Seconds = at.Done, forecast.Seconds/shards
 		case errors.Is(result.Stopped, context.Canceled) && ctx.Err() == nil:
-			perHistory := (at.Elapsed - half.Elapsed).Seconds() / max(at.Done-half.Done, 1)
-			forecast.Seconds = (forecast.Seconds + max(at.Total-at.Done, 0)*perHistory) / shards
+			pace := (at.Elapsed - half.Elapsed).Seconds() / max(at.Share-half.Share, at.Share/10)
+			forecast.Seconds = (forecast.Seconds + (1-at.Share)*pace) / shards
 		default:
 			s.stoppedBy(result.Stopped)
 		}
 		return nil
 	})
-	if err == nil && r.Summary != "" {
+	if err == nil && r.Counterexample != nil {
+		forecast.FailsAt = r.Counterexample.Updates
+	} else if err == nil && r.Summary != "" {
 		err = errors.New("cannot estimate. " + r.Summary)
 	}
 	return forecast, err

@@ -38,7 +38,7 @@ func identify(ctx context.Context, crew driver.Crew, set impls.Set, o Options) (
 	specs, sets := slices.Concat(o.Specs, spec.All()), []impls.Set{set}
 	o.Spec = specs[slices.IndexFunc(specs, func(s *spec.Spec) bool { return s.Name == spec.None })]
 	var kinds []string
-	_, err := runOn(ctx, crew, "identify", o, sets, func(s *session) error {
+	first, err := runOn(ctx, crew, "identify", o, sets, func(s *session) error {
 		kinds = s.sides[0].Spec.Kinds
 		if claimed := s.sides[0].Info.Spec; strings.Contains(claimed, "<") {
 			ranked, err := spec.Lookup(claimed)
@@ -49,6 +49,9 @@ func identify(ctx context.Context, crew driver.Crew, set impls.Set, o Options) (
 	})
 	if err != nil {
 		return nil, err
+	}
+	if first.Verdict != "" {
+		return []Match{{Spec: spec.None, Report: first}}, nil // it failed, or was stopped, at the start
 	}
 
 	progress := o.Progress

@@ -178,14 +178,26 @@ func TestSelfTestExplainsBrokenAdapters(t *testing.T) {
 }
 
 func TestStateSharedByAllReplicas(t *testing.T) {
-	set, shared := bagSet(), map[string]string{}
-	set.New = func(replica, _ int) *bag {
-		if replica == 0 {
-			shared = map[string]string{}
-		}
-		return &bag{added: shared}
+	withGlobal := func() impls.Set {
+		set, global := bagSet(), map[string]string{}
+		set.New = func(int, int) *bag { return &bag{added: global} }
+		return set
 	}
-	wantFailure(t, check(t, set, explore.Options{}), "isolation", "r1 add a")
+	set := withGlobal()
+	r := check(t, set, explore.Options{})
+	wantFailure(t, r, "isolation", "r1 add a")
+	wantReplays(t, withGlobal(), r)
+	wantText(t, strings.Join(check(t, set, explore.Options{}).Counterexample.Explanation, " "), "share a global variable")
+}
+
+func TestLargerBoundsKeepWhatSmallerOnesFindWithoutDump(t *testing.T) {
+	// Only a replica's own state of two adds, arriving after the third, does harm.
+	set := withoutDump(spoiltMerge(func(s, from *bag) bool {
+		return len(s.added) == 3 && s.added["r1.3"] == "a" && s.added["r1.2"] == "a" && len(from.added) == 2 && from.added["r1.1"] == "a"
+	}, func(s *bag) error { clear(s.added); return nil }))
+	for _, o := range []explore.Options{bounds(1, 3, 1), bounds(4, 3, 3)} {
+		wantFailure(t, check(t, set, o), "spec", "r1 add a; r1 add a; r1 send m1; r1 add a; r1 merge m1")
+	}
 }
 
 func TestRandomTagsRaiseNoAlarm(t *testing.T) {

@@ -13,11 +13,13 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/report"
 )
 
+const nondeterministic model.Unfinished = "the set is nondeterministic: the same calls on fresh replicas do not give the same result"
+
 // search carries out a check or a comparison.
 func (s *session) search() error {
 	var progress func(search.Progress)
 	if s.Progress != nil {
-		progress = func(at search.Progress) { s.Progress(at.Share, english.Count(at.Size, "update")) }
+		progress = func(at search.Progress) { s.Progress(at.Share, s.stage(at)) }
 	}
 	result, err := s.searchAdapting(progress)
 	if err != nil {
@@ -37,6 +39,22 @@ func (s *session) search() error {
 	}
 	s.report.Assumptions = s.assumptions()
 	return nil
+}
+
+// stage says what the search is doing, and why that is slow if the user could help it.
+func (s *session) stage(at search.Progress) string {
+	stage := english.Count(at.Size, "update")
+	switch p := s.sides[0]; {
+	case !p.Info.CanDump:
+		return stage + " (slow: no dump)"
+	case p.Traits.Random:
+		return stage + " (slow: random tags)"
+	case at.Closing && !s.FullClosure:
+		return stage + " (slow: unsorted dump?)"
+	case !p.Info.CanClone:
+		return stage + " (slow: no clone)"
+	}
+	return stage
 }
 
 // searchAdapting searches, and starts again if a set turns out to need another method.
@@ -112,6 +130,7 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 	}
 	if len(result.Findings) == 0 {
 		result.Findings, result.Levels = []*model.Finding{sampled}, result.Levels[:min(len(result.Levels), size)]
+		result.Smallest = result.Stopped == nil
 	}
 	return result, nil
 }
@@ -184,8 +203,19 @@ func (s *session) explainAll(result *search.Result) error {
 		return nil
 	}
 	r.Verdict, r.Summary = report.Fail, smallestOf(r)
-	if result.Stopped != nil {
-		r.Summary = fmt.Sprintf("The search ended early (%s), so there may be a smaller counterexample or, with --all, more.", reasonFor(result.Stopped))
+	if !result.Smallest {
+		r.Summary = fmt.Sprintf("The search ended early (%s), so there may be a smaller counterexample.", reasonFor(result.Stopped))
+	}
+	if s.All > 1 {
+		ending := "there are no more within the bounds"
+		if result.Stopped != nil {
+			ending = reasonFor(result.Stopped)
+		} else if len(result.Findings) == s.All {
+			ending = "that is the limit (--limit)"
+		} else if result.Findings[0].Property == model.Isolation {
+			ending = "shared memory hides any others"
+		}
+		r.Summary += fmt.Sprintf(" Listing %s; %s.", english.Count(1+len(r.Others), "distinct counterexample"), ending)
 	}
 	for _, p := range s.sides {
 		if p.Merges > 0 {

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
@@ -60,7 +62,7 @@ func runOn(ctx context.Context, crew driver.Crew, command string, o Options, set
 	s := &session{Options: o, ctx: ctx, crew: crew, watch: crew[0]}
 	s.report = &report.Report{Format: report.Format, Command: command, CompletedOps: -1, Assumptions: []string{}}
 	err := s.open(sets)
-	if err == nil {
+	if err == nil && s.report.Verdict == "" {
 		err = work(s)
 	}
 	if err != nil && ctx.Err() != nil && errors.Is(err, ctx.Err()) {
@@ -94,7 +96,11 @@ func (s *session) open(sets []impls.Set) error {
 	} else {
 		s.report.Against = s.sides[1].Info.Name
 	}
+	s.describeBounds()
 	for _, p := range s.sides {
+		if err := s.tryFirstUpdate(p); err != nil || s.report.Verdict != "" {
+			return err
+		}
 		err := s.watch.Run(s.ctx, func() { p.Traits.Random = s.watch.Driver(p.Side, p.Set).SelfTest(p) })
 		// The run proper meets a hang again, and knows its schedule.
 		if err != nil && !errors.Is(err, driver.ErrHang) {
@@ -104,7 +110,28 @@ func (s *session) open(sets []impls.Set) error {
 			return fmt.Errorf("merge-laws compares states, so %s needs dump, and clone if it draws random values", p.Info.Name)
 		}
 	}
-	s.describeBounds()
+	return nil
+}
+
+// tryFirstUpdate makes the report a failure if one update shows at another
+// replica. A global variable would keep that update, so this can be seen only
+// once, before anything else has run.
+func (s *session) tryFirstUpdate(p *model.Problem) error {
+	if p.Replicas == 1 {
+		return nil
+	}
+	steps := []history.Step{{Kind: p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)], Element: p.Elements[0]}}
+	pair := narrowed(p, steps)
+	pair.Replicas, pair.CheckMergeLaws = 2, false
+	run, err := s.rerun(s.ctx, pair, steps, false)
+	if err != nil || run.Failure == nil {
+		return err
+	}
+	// A hang is reported too, since meeting it again would take as long.
+	if broken := model.Property(run.Failure.Property); broken == model.Isolation || broken == model.Hang {
+		s.report.Verdict, s.report.Counterexample = report.Fail, newCounterexample(pair, run)
+		s.report.Summary = "It failed on the very first update, so nothing more was tried."
+	}
 	return nil
 }
 

@@ -125,7 +125,7 @@ func TestTutorial(t *testing.T) {
 
 func TestCustomCommandLine(t *testing.T) {
 	r := newReader(t)
-	r.run("go run ./examples/custom-cli identify blocklist --ops 3 | tr -s ' '", "specification met evidence\nbanned-for-good yes holds on 3,917 histories\n...")
+	r.run("go run ./examples/custom-cli identify blocklist --ops 3 | tr -s ' '", "specification met evidence\nbanned-for-good yes holds on 3,917 histories of add, removeForGood\n...")
 }
 
 func TestFindingsShowTheSchedulesInTestdata(t *testing.T) {

@@ -64,7 +64,11 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 	t.anomalies(r.Anomalies)
 	t.footing(r)
 	if r.Verdict == Fail && o.Replay != "" {
-		t.heading("Replay it with:")
+		if r.Others != nil {
+			t.heading("Replay the first with:")
+		} else {
+			t.heading("Replay it with:")
+		}
 		t.line(Printable(o.Replay))
 	}
 	_, err := io.WriteString(w, t.String())

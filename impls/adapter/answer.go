@@ -74,10 +74,17 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate
 		// Typed languages write null for the fields that an answer leaves unused.
-		unused := !present(fields[name]) && slices.Contains([]string{"refused", "message", "elements", "state"}, name)
-		if !expected && !unused {
-			return fmt.Errorf(`answered %s with the unexpected field "%s"%s`, verb, excerpt([]byte(name)), debugHint)
+		known := slices.Contains([]string{"refused", "message", "elements", "state"}, name)
+		if expected || known && !present(fields[name]) {
+			continue
 		}
+		hint := debugHint
+		if name == "message" && c.Do == impls.DoUpdate {
+			hint = `; hello gave the style "state", and messages need "op" or "delta"`
+		} else if known {
+			hint = ", which belongs to the answer of another request"
+		}
+		return fmt.Errorf(`answered %s with the unexpected field "%s"%s`, verb, excerpt([]byte(name)), hint)
 	}
 	if raw := fields["error"]; present(raw) {
 		var text string

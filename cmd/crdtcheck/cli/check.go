@@ -18,11 +18,11 @@ func (a *app) checkCommand() command {
 			crdtcheck check corrected-state --replicas 3 --ops 7 --elements 1
 			crdtcheck check paper-optimized --property merge-laws
 			crdtcheck check ranked --spec 'add < remove < addWins'
-			crdtcheck check 'exec:python3 adapter.py' --out results`,
+			crdtcheck check 'exec:python3 adapter.py' --ops 4 --out results`,
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
 			flags := a.searchFlags(fs).specification().properties().exhaustive().longRuns()
 			all := fs.Bool("all", false, "list distinct smallest counterexamples, not just one")
-			limit := fs.Int("limit", 10, "most counterexamples for --all")
+			limit := fs.Int("limit", 10, "most counterexamples for --all, which it implies")
 			estimate := fs.Bool("estimate", false, "predict the histories and the time, and check nothing")
 			out := a.outputFlags(fs).withJUnit()
 			return func(ctx context.Context, args []string) (int, error) {
@@ -61,7 +61,7 @@ func (out *output) estimate(ctx context.Context, set impls.Set, o explore.Option
 	if o.Shards > 1 {
 		each = fmt.Sprintf(" for each of the %d shards", o.Shards)
 	}
-	fmt.Fprintf(out.app.stdout, "Estimate, not a verdict: about %s histories, in %s%s.\n", inThousands(forecast.Histories), roughly(forecast.Seconds), each)
+	fmt.Fprintf(out.app.stdout, "Estimate, not a verdict: about %s histories, in %s%s at the pace so far, which tends to rise.\n", inThousands(forecast.Histories), roughly(forecast.Seconds), each)
 	if forecast.FailsAt >= 0 {
 		fmt.Fprintf(out.app.stdout, "The check will end early: the trial met a violation at %d updates.\n", forecast.FailsAt)
 	}

@@ -172,6 +172,8 @@ func wantArgs(args []string, least, most int, usage string) error {
 		return fmt.Errorf("an argument is missing; usage: crdtcheck %s", usage)
 	case len(args) <= most:
 		return nil
+	case args[most] == "true" || args[most] == "false":
+		usage += ", with = before the value of a switch, as in --symmetry=false"
 	case slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "exec:") }):
 		usage += ", with quotes around an exec: command that has spaces"
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -18,7 +19,7 @@ import (
 func (a *app) identifyCommand() command {
 	return command{
 		name: "identify", args: "SET",
-		about: "Find which specifications a set meets.\nEach of the others gets a smallest witness. Exits with 1 only if the set meets none.",
+		about: "Find which specifications a set meets.\nEach of the others gets a smallest witness. Exits with 1 only if the set does not even converge.",
 		examples: `crdtcheck identify paper-state
 			crdtcheck identify 'exec:node adapter.js' --ops 4 --elements 1`,
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
@@ -56,14 +57,15 @@ type identity struct {
 }
 
 func newIdentity(set string, matches []explore.Match) identity {
-	id := identity{Format: report.Format, Command: "identify", Verdict: report.Fail, Set: set, Meets: []string{}, Specs: matches}
+	id := identity{Format: report.Format, Command: "identify", Verdict: report.Pass, Set: set, Meets: []string{}, Specs: matches}
 	for _, m := range matches {
-		if m.Report != nil && m.Report.Verdict == report.Pass {
-			id.Verdict, id.Meets = report.Pass, append(id.Meets, m.Spec)
+		switch {
+		case m.Report == nil:
+		case m.Report.Verdict == report.Pass:
+			id.Meets = append(id.Meets, m.Spec)
+		case m.Report.Verdict == report.Incomplete || m.Spec == spec.None:
+			id.Verdict = m.Report.Verdict
 		}
-	}
-	if slices.ContainsFunc(matches, func(m explore.Match) bool { return m.Report != nil && m.Report.Verdict == report.Incomplete }) {
-		id.Verdict = report.Incomplete
 	}
 	return id
 }
@@ -100,6 +102,9 @@ func (out *output) printIdentity(id identity) error {
 			} else if passed == nil || m.Report.Verdict == report.Incomplete && passed.Verdict == report.Pass {
 				passed = m.Report
 			}
+			if m.Report.Verdict == report.Pass {
+				evidence += " of " + strings.Join(slices.Sorted(maps.Keys(m.Report.Updates)), ", ")
+			}
 		}
 		if m.Spec == spec.None {
 			m.Spec += " (convergence alone)"
@@ -114,11 +119,11 @@ func (out *output) printIdentity(id identity) error {
 			strings.Join(r.Counterexample.Steps, "; "), report.Printable(r.Counterexample.Explanation[0]))
 	}
 	if passed != nil {
-		fmt.Fprintf(w, "\nFor %s: %s\n", report.Printable(passed.Spec), report.Printable(passed.Summary))
-		for _, assumption := range passed.Assumptions {
-			fmt.Fprintf(w, "  - %s\n", report.Printable(assumption))
+		fmt.Fprintln(w)
+		if err := passed.WriteText(w, out.textOptions()); err != nil {
+			return err
 		}
 	}
-	fmt.Fprintf(w, "\nFor one specification in full: %s check %s --spec NAME\n", out.app.invocation(), shellQuote(report.Printable(id.Set)))
+	fmt.Fprintln(w, "\nTo see one in full, run check with --spec NAME in place of identify.")
 	return nil
 }

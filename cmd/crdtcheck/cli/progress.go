@@ -16,11 +16,16 @@ import (
 type progress struct {
 	w     io.Writer
 	width int // 0 if w is no terminal
-	// The time left is reckoned from the first report, since a resumed run starts part of the way.
-	began      time.Time
-	firstShare float64
-	next       time.Time
-	drawn      bool
+	began time.Time
+	// The time left is reckoned from a recent mark, since the pace rises as caches fill.
+	older, newer mark
+	next         time.Time
+	drawn        bool
+}
+
+type mark struct {
+	at    time.Time
+	share float64
 }
 
 func (a *app) newProgress() *progress { return &progress{w: a.stderr, width: terminalWidth(a.stderr)} }
@@ -40,19 +45,22 @@ func terminalWidth(w io.Writer) int {
 func (p *progress) show(share float64, stage string) {
 	const barEvery, firstLineAfter, longestPause = 150 * time.Millisecond, 5 * time.Second, 5 * time.Minute
 	now := time.Now()
-	if p.began.IsZero() || share < p.firstShare {
-		p.began, p.firstShare, p.next = now, share, now.Add(barEvery)
+	if p.began.IsZero() {
+		p.began, p.newer, p.next = now, mark{now, share}, now.Add(barEvery)
 		if p.width == 0 {
 			p.next = now.Add(firstLineAfter)
 		}
 	}
+	elapsed := now.Sub(p.began)
+	if now.Sub(p.newer.at) >= elapsed/4 {
+		p.older, p.newer = p.newer, mark{now, share}
+	}
 	if now.Before(p.next) {
 		return
 	}
-	elapsed := now.Sub(p.began)
 	text := fmt.Sprintf("%3.0f%% done, %s", 100*min(share, 0.99), report.Printable(stage))
-	if share > p.firstShare {
-		text += ", " + roughly(elapsed.Seconds()*(1-share)/(share-p.firstShare)) + " left"
+	if share > p.older.share {
+		text += ", " + roughly(now.Sub(p.older.at).Seconds()*(1-share)/(share-p.older.share)) + " left"
 	}
 	if p.width == 0 {
 		p.next = now.Add(min(elapsed, longestPause))

@@ -82,7 +82,7 @@ func (a *app) setOfSchedule(schedule history.Schedule, override []string, o expl
 	case schedule.Set == "":
 		return nil, fmt.Errorf("%s names no set: give one after the file, or add a first line such as \"set or-set\"", schedule.File)
 	case strings.HasPrefix(schedule.Set, "exec:"):
-		a.notify("running the adapter that the schedule names: " + schedule.Set)
+		a.notify("running the adapter that the schedule names: " + report.Printable(schedule.Set))
 	}
 	set, err := a.lookupSet(schedule.Set, heldTo)
 	if err != nil {

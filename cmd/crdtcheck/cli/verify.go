@@ -140,17 +140,17 @@ func (out *output) finishVerification(result verification) (int, error) {
 func (out *output) printVerification(result verification) error {
 	table := newTable(out.app.stdout)
 	fmt.Fprintln(table, "\toutcome (replicas x updates)\tcommand")
-	expected := 0
+	expected, unfinished := 0, ""
 	for _, c := range result.Cases {
 		mark, outcome := "WRONG", c.Got+"; expected: "+c.Expected
 		if c.AsExpected {
 			mark, outcome = "ok", c.Got
 			expected++
 		} else if c.Report.Verdict == report.Incomplete {
-			mark, outcome = "?", c.Got
+			mark, outcome, unfinished = "?", c.Got, "; those marked ? did not finish"
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\n", mark, outcome, report.Printable(c.Command))
 	}
-	fmt.Fprintf(table, "\n%d of %d outcomes are as expected. Run a row's command to see it in full.\n", expected, len(result.Cases))
+	fmt.Fprintf(table, "\n%d of %d outcomes are as expected%s. Run a row's command to see it in full.\n", expected, len(result.Cases), unfinished)
 	return table.Flush()
 }

@@ -215,6 +215,11 @@ func (e *Engine) settle(weight uint64) bool {
 	}
 	if !outcome.Reached {
 		e.dead = outcome.Refused.Last()
+		// With fewer elements, the same first labels would have had a richer allowance.
+		prefix := model.History{Shape: model.Shape{Size: e.dead + 1}, Labels: h.Labels}
+		if e.p.Thrift != nil && prefix.Elements() != h.Elements() {
+			e.dead = -1
+		}
 	}
 	e.reads = e.reads[:0]
 	for read := range outcome.Reads {

@@ -1,14 +1,10 @@
 package fast
 
 import (
-	"slices"
-
-	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
-	"github.com/crdtcheck/crdtcheck/history"
 )
 
 // exact is the state of the searches that settle one history.
@@ -19,12 +15,6 @@ type exact struct {
 
 	// outlines caches the schedules of the shapes met last.
 	outlines map[cast][]outline
-}
-
-// cast is a shape and the replicas that take part in its runs.
-type cast struct {
-	shape    model.Shape
-	replicas uint8
 }
 
 // Exact finds all that the runs of one history can do on some replicas.
@@ -53,7 +43,7 @@ func (e *Engine) Hung() *model.Finding {
 
 // Admits reports whether the network and the bound on merges allow a shape.
 func (e *Engine) Admits(shape *model.Shape) (reached bool) {
-	if e.p.Network != model.Sync && e.p.Merges == 0 {
+	if e.p.Network != model.Sync && e.p.Merges == 0 || e.p.Thrift != nil {
 		return true
 	}
 	ghost := e.p.Unchecked()
@@ -69,108 +59,3 @@ func (e *Engine) Admits(shape *model.Shape) (reached bool) {
 type stateless struct{}
 
 func (stateless) Do(store.Call) store.Result { return store.Result{Value: store.FirstValue} }
-
-// symbolic is a set whose state is the way in which it came about, so a search
-// over it folds only the schedules that no set could tell apart.
-type symbolic map[store.Call]store.Value
-
-func (terms symbolic) Do(call store.Call) store.Result {
-	if _, known := terms[call]; !known {
-		terms[call] = store.FirstValue + store.Value(len(terms))
-	}
-	return store.Result{Value: terms[call], Message: terms[call]}
-}
-
-// outline is a schedule of a shape, without its labels.
-type outline struct {
-	steps []history.Step
-	// updates maps each step that makes an update to that update.
-	updates map[int]int
-	// whole: the last step's replica has then seen every update.
-	whole bool
-	// spare: it only makes the updates from other states, in case the rest are refused.
-	spare bool
-}
-
-// outlinesOf lists, shortest first, one schedule for each way in which a
-// replica can come to know of the whole history within the bound on merges.
-func (e *Engine) outlinesOf(shape *model.Shape, replicas uint8) []outline {
-	if outlines, known := e.exact.outlines[cast{*shape, replicas}]; known {
-		return outlines
-	}
-	// Where the oracle holds each read, two reads need not be held against each other.
-	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network == model.FIFO || e.p.Network == model.Unordered)
-	var outlines []outline
-	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
-	search := plain.Confined(e.p.Unchecked(), symbolic{}, &model.History{Shape: *shape}, replicas, e.Memory, e.driver.Poll)
-	search.Run(func(sys *plain.System) bool {
-		if sys.Updates() < shape.Size {
-			return true
-		}
-		mover, whole := sys.Mover()
-		isNew := false
-		for _, peer := range sys.Peers() {
-			if pair := [2]store.Value{min(mover, peer), max(mover, peer)}; sys.Informed() && !covered[pair] && (inPairs || peer == mover) {
-				covered[pair], isNew = true, true
-			}
-		}
-		if key := sys.UpdatesKey(); isNew || !made[key] {
-			o := newOutline(shape, sys.Schedule())
-			o.whole, o.spare, made[key] = whole, !isNew, true
-			outlines = append(outlines, o)
-		}
-		return true
-	})
-	const mostShapes = 64
-	if e.exact.outlines == nil || len(e.exact.outlines) == mostShapes {
-		e.exact.outlines = map[cast][]outline{}
-	}
-	e.exact.outlines[cast{*shape, replicas}] = outlines
-	return outlines
-}
-
-func newOutline(shape *model.Shape, steps []history.Step) outline {
-	o := outline{steps: steps, updates: map[int]int{}}
-	var made [model.MaxReplicas]int
-	for n, step := range steps {
-		if step.Verb == history.Apply {
-			made[step.Replica]++
-			o.updates[n] = shape.Index(history.ID{Replica: step.Replica, Seq: made[step.Replica]})
-		}
-	}
-	return o
-}
-
-func (e *Engine) runOutlines(h *model.History, replicas uint8) (outcome model.Outcome) {
-	for _, o := range e.outlinesOf(&h.Shape, replicas) {
-		if o.spare && outcome.Reached {
-			continue
-		}
-		run := live.Start(e.p, e.driver, live.Quick)
-		e.exact.run = run
-		for n, step := range o.steps {
-			if i, isUpdate := o.updates[n]; isUpdate {
-				step = e.p.Step(step.Replica, h.Labels[i], int(h.Depth[i]))
-			}
-			if err := run.Step(step); err != nil {
-				driver.Abort(err)
-			}
-		}
-		failure := run.Finish()
-		run.Close()
-		e.exact.run = nil
-		switch {
-		case failure != nil:
-			outcome.Violation = run.Finding()
-			return outcome
-		case run.Refused >= 0:
-			outcome.Refused |= 1 << o.updates[run.Refused]
-		default:
-			outcome.Reached = true
-			if read, _ := e.p.ReadOf(run.LastRead()); o.whole {
-				outcome.AddRead(read, func() []history.Step { return slices.Clone(run.Steps) })
-			}
-		}
-	}
-	return outcome
-}

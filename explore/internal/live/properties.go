@@ -105,7 +105,7 @@ func (r *Run) judgeStep(rec *record, reads [][]string) {
 	for i, at := range r.replicas {
 		if i != step.Replica && !slices.Equal(reads[i], at.read) {
 			f := r.fail(model.Isolation, rec.step, i, "A step at %s changed %s's read from %s to %s.", name(step.Replica), name(i), asSet(at.read), asSet(reads[i]))
-			argue(contrast(f, reads[i], at.read), nil, "The two replicas share memory: a state or a message was handed over without being copied.")
+			argue(contrast(f, reads[i], at.read), nil, "The two replicas share memory: a global variable, or a state or message that was handed over without being copied.")
 			return
 		}
 	}
@@ -174,6 +174,10 @@ func (r *Run) failSpec(rec *record, replica int, read []string) {
 	expected := r.p.Spec.Read(seen)
 	f := r.fail(model.Spec, rec.step, replica, "%s reads %s, but %s expects %s.", name(replica), asSet(read), r.p.Spec.Name, asSet(expected))
 	contrast(f, read, expected)
+	if rec.step < 0 {
+		argue(f, nil, "The replica is new. If replicas share a global variable, this may be left from an earlier run.")
+		return
+	}
 	reasons := r.p.Spec.Reasons(seen)
 	for _, reason := range reasons {
 		if reason.Present == slices.Contains(read, reason.Element) {

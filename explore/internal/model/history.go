@@ -187,3 +187,13 @@ candidates:
 	}
 	return false
 }
+
+// Subsets lists the ways to choose k of n replicas or elements, one bit each.
+func Subsets(n, k int) (chosen []uint8) {
+	for set := range 1 << n {
+		if bits.OnesCount(uint(set)) == k {
+			chosen = append(chosen, uint8(set))
+		}
+	}
+	return chosen
+}

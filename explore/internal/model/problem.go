@@ -70,18 +70,23 @@ type Problem struct {
 	Skew int
 	// Merges bounds merges and deliveries together; 0 means no bound.
 	Merges int
-	// Thrift, if set, replaces Merges with an allowance for each number of
-	// updates, and Restarts then bounds those of all replicas together.
-	Thrift []Allowance
+	// Thrift, if set, replaces Merges with an allowance that depends on the run,
+	// and Restarts then bounds those of all replicas together.
+	Thrift *Thrift
 
 	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential bool
 }
+
+// Thrift holds the allowance of a run by its numbers of replicas, elements and updates.
+type Thrift [MaxReplicas + 1][MaxElements + 1][MaxOps + 1]Allowance
 
 // Allowance bounds the merges and deliveries of one schedule.
 type Allowance struct {
 	Merges int
 	// Detours bounds those that bring a late state or no new update.
 	Detours int
+	// Cost is roughly what one history then takes, relative to the other allowances.
+	Cost float64
 }
 
 // Traits are what the checker has learnt of a set by running it.

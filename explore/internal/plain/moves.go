@@ -14,8 +14,8 @@ import (
 func (s *Search) expand(sys *System) {
 	p := s.Problem
 	mostMerges := p.Merges
-	if p.Thrift != nil {
-		mostMerges = p.Thrift[s.Ops].Merges
+	if s.Allowance != nil {
+		mostMerges = s.Allowance.Merges
 	}
 	for r := range s.active {
 		if len(sys.updates) < s.Ops {
@@ -29,7 +29,7 @@ func (s *Search) expand(sys *System) {
 				s.deliveries(sys, r)
 			}
 		}
-		if int(sys.replicas[r].restarts) < p.Restarts && (p.Thrift == nil || sys.spent.restarts < p.Restarts) {
+		if int(sys.replicas[r].restarts) < p.Restarts && (s.Allowance == nil || sys.spent.restarts < p.Restarts) {
 			s.begin(sys, move{verb: history.Restart, replica: r}, 1)
 			s.finish(s.Machine.Do(store.Restart.Of(sys.replicas[r].state, 0)).Value, 0)
 		}
@@ -174,8 +174,8 @@ func (s *Search) finish(state store.Value, brought view) {
 		return
 	}
 	isArrival, isLate := m.verb == history.Merge || m.verb == history.Deliver, s.trying.steps-s.trying.parent.steps > 1
-	if p.Thrift != nil && isArrival && (isLate || after.seen == before.seen) {
-		if s.trying.spent.detours++; s.trying.spent.detours > p.Thrift[s.Ops].Detours {
+	if s.Allowance != nil && isArrival && (isLate || after.seen == before.seen) {
+		if s.trying.spent.detours++; s.trying.spent.detours > s.Allowance.Detours {
 			return
 		}
 	}

@@ -27,6 +27,8 @@ type Search struct {
 	Elements model.Read
 	// Only, if set, allows no updates but those of this history.
 	Only *model.History
+	// Allowance, if set, replaces the problem's bound on merges.
+	Allowance *model.Allowance
 	// Memory bounds the bytes spent on systems.
 	Memory int64
 	Poll   func()

@@ -1,7 +1,6 @@
 package sample
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -156,7 +155,9 @@ func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Resul
 	// merges are few because some sets' states double with each.
 	const mostMerges = 8
 	brief := *p
-	brief.CheckMergeLaws, brief.Merges = false, cmp.Or(p.Merges, mostMerges)
+	if brief.CheckMergeLaws = false; p.Merges == 0 || p.Thrift != nil {
+		brief.Merges = mostMerges
+	}
 	err := s.guarded(ctx, func() {
 		for _, sc := range shortScripts(p) {
 			if !s.try(&brief, sc) {

@@ -14,6 +14,8 @@ type Progress struct {
 	// Done counts the histories checked, and Total predicts those of all shards.
 	Done, Total float64
 	Elapsed     time.Duration
+	// Closing: the set holds several states per view, so the full closure is in use.
+	Closing bool
 }
 
 // forecast multiplies the number of shapes, which does not depend on the set,
@@ -21,8 +23,9 @@ type Progress struct {
 func (s *search) forecast() Progress {
 	at := s.ledger.position()
 	progress := Progress{Size: min(len(at.Levels), s.UpTo), Done: float64(at.Histories()), Elapsed: time.Since(s.began)}
+	progress.Closing = progress.Size > at.ShortcutUpTo
 	perShape, growth := 1.0, float64(len(s.Sides[0].Labels()))
-	var behind float64
+	var behind, ahead float64
 	for size, shapes := range s.shapes()[:max(s.UpTo, 0)+1] {
 		level, done := Level{}, 0.0
 		if size < len(at.Levels) {
@@ -40,8 +43,12 @@ func (s *search) forecast() Progress {
 			perShape, growth = predicted, predicted/perShape
 		}
 		progress.Total += shapes * perShape
-		behind += shapes * perShape * done
+		work := shapes * perShape
+		if p := s.Sides[0]; p.Thrift != nil {
+			work *= p.Thrift[p.Replicas][len(p.Elements)][size].Cost
+		}
+		behind, ahead = behind+work*done, ahead+work*(1-done)
 	}
-	progress.Share = behind / progress.Total
+	progress.Share = behind / (behind + ahead)
 	return progress
 }

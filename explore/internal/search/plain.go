@@ -2,7 +2,6 @@ package search
 
 import (
 	"cmp"
-	"math/bits"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
@@ -20,8 +19,8 @@ func (w *worker) searchPlainly(size int) {
 	var level Level
 	for replicas := 1; replicas <= p.Replicas; replicas++ {
 		for elements := 1; elements <= len(p.Elements); elements++ {
-			for _, someReplicas := range subsets(p.Replicas, replicas) {
-				for _, someElements := range subsets(len(p.Elements), elements) {
+			for _, someReplicas := range model.Subsets(p.Replicas, replicas) {
+				for _, someElements := range model.Subsets(len(p.Elements), elements) {
 					level = w.searchSystems(&plain.Search{
 						Problem: p, Machine: machine, Ops: size, Replicas: someReplicas, Elements: model.Read(someElements),
 						Memory: w.Memory, Poll: w.watch.Poll,
@@ -88,14 +87,4 @@ func (l *Level) count(h *model.History, refused bool) {
 	if h.Tips.Len() == 1 {
 		byKind[h.Labels[h.Size-1].Kind]++
 	}
-}
-
-// subsets lists the ways to choose k of n, one bit each.
-func subsets(n, k int) (chosen []uint8) {
-	for set := range 1 << n {
-		if bits.OnesCount(uint(set)) == k {
-			chosen = append(chosen, uint8(set))
-		}
-	}
-	return chosen
 }

@@ -47,6 +47,8 @@ type Result struct {
 	Levels []Level
 	// Findings is sorted from the smallest up.
 	Findings []*model.Finding
+	// Smallest: the search went through all histories of the first finding's size.
+	Smallest bool
 	// Stopped is why the search ended early: a [model.Unfinished], or the context's error.
 	Stopped error
 	// ShortcutUpTo is the largest size at which smaller histories were taken to have one state per view.
@@ -100,8 +102,9 @@ func Run(ctx context.Context, plan Plan) (*Result, error) {
 	if stopped != nil && !errors.As(stopped, &unfinished) && !errors.Is(stopped, ctx.Err()) {
 		return nil, stopped
 	}
+	settled := s.smallest.settled > 0
 	s.smallest.closeLevel()
-	return &Result{s.ledger.Levels, s.smallest.findings(), stopped, s.ledger.ShortcutUpTo, s.forecast}, nil
+	return &Result{s.ledger.Levels, s.smallest.findings(), settled, stopped, s.ledger.ShortcutUpTo, s.forecast}, nil
 }
 
 func newSearch(plan Plan) *search {

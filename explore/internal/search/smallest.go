@@ -103,7 +103,7 @@ func (w *worker) minimize(h *model.History, try attempt) {
 			return
 		}
 		found := false
-		for _, replicas := range subsets(w.Sides[0].Replicas, least.Replicas) {
+		for _, replicas := range model.Subsets(w.Sides[0].Replicas, least.Replicas) {
 			if h.Writers()&^replicas != 0 {
 				continue
 			}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/shape"
@@ -16,24 +17,30 @@ type rung struct {
 // Whole schedules are dear: a detour multiplies them by about ten, and a third
 // merge by five. So the few small histories get more than the many large ones.
 var ladder = []rung{
-	{400, model.Allowance{Merges: 3, Detours: 1}, model.Allowance{Merges: 6, Detours: 1}},
-	{25_000, model.Allowance{Merges: 3}, model.Allowance{Merges: 6}},
-	{math.Inf(1), model.Allowance{Merges: 2}, model.Allowance{Merges: 3}},
+	{400, model.Allowance{Merges: 3, Detours: 1, Cost: 50}, model.Allowance{Merges: 6, Detours: 1, Cost: 2}},
+	{25_000, model.Allowance{Merges: 3, Cost: 5}, model.Allowance{Merges: 6, Cost: 1}},
+	{math.Inf(1), model.Allowance{Merges: 2, Cost: 1}, model.Allowance{Merges: 3, Cost: 1}},
 }
 
-// BoundMerges gives a set that can only be run live its default bounds on merges.
+// BoundMerges gives a set that can only be run live its default bounds on
+// merges. A run's allowance does not depend on the problem's bounds, so larger
+// bounds cover all that smaller ones do.
 func BoundMerges(p *model.Problem) {
-	rungs := ladder
-	for size, shapes := range (shape.Space{Replicas: p.Replicas, Network: p.Network}).Estimate(p.Ops) {
-		for mostHistories(p, shapes, size) > rungs[0].mostHistories {
-			rungs = rungs[1:]
+	p.Thrift = new(model.Thrift)
+	fewer := *p
+	for replicas := 1; replicas <= p.Replicas; replicas++ {
+		counts := shape.Space{Replicas: replicas, Network: p.Network}.Estimate(p.Ops)
+		for elements := range len(p.Elements) + 1 {
+			fewer.Elements = p.Elements[:elements]
+			for size, shapes := range counts {
+				at := ladder[slices.IndexFunc(ladder, func(r rung) bool { return mostHistories(&fewer, shapes, size) <= r.mostHistories })]
+				if p.Thrift[replicas][elements][size] = at.messages; p.MergesStates() {
+					p.Thrift[replicas][elements][size] = at.states
+				}
+			}
 		}
-		allowance := rungs[0].messages
-		if p.MergesStates() {
-			allowance = rungs[0].states
-		}
-		p.Thrift, p.Merges = append(p.Thrift, allowance), allowance.Merges
 	}
+	p.Merges = p.Thrift[p.Replicas][len(p.Elements)][p.Ops].Merges
 }
 
 // mostHistories is how many histories some shapes have if no update is refused.
