@@ -170,7 +170,7 @@ func TestLiveSchedulesAgreeOnMutants(t *testing.T) {
 		want := check(t, set, plainly(o))
 		wantSame(t, "bounded", want, check(t, set, o), false)
 		if !slices.Contains(o.Properties, "merge-laws") && (o.Merges == 1 || o.Ops*o.Replicas == 4 || m.Style == impls.Op) {
-			wantSame(t, "no dump", want, check(t, withoutDump(set), o), false)
+			wantSame(t, "no dump", want, check(t, pick(t, "session", withoutDump(set), asIfRemote(withoutDump(set))), o), false)
 		}
 	})
 }

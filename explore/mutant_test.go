@@ -214,6 +214,11 @@ func withoutDump(set impls.Set) impls.Set {
 	return limited{set, func(info *impls.Info) { info.CanDump = false }}
 }
 
+// asIfRemote has the checker send whole batches, as it does to an adapter.
+func asIfRemote(set impls.Set) impls.Set {
+	return limited{set, func(info *impls.Info) { info.Remote = true }}
+}
+
 func withoutPromises(set impls.Set) impls.Set {
 	return limited{set, func(info *impls.Info) { info.Portable, info.Symmetric = false, false }}
 }

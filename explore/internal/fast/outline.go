@@ -119,35 +119,60 @@ func (e *Engine) outlinesFor(h *model.History, replicas uint8) (outlines []outli
 }
 
 func (e *Engine) runOutlines(h *model.History, replicas uint8) (outcome model.Outcome) {
-	for _, o := range e.outlinesFor(h, replicas) {
-		if o.spare && outcome.Reached {
-			continue
-		}
-		run := live.Start(e.p, e.driver, live.Quick)
-		e.exact.run = run
-		for n, step := range o.steps {
-			if i, isUpdate := o.updates[n]; isUpdate {
-				step = e.p.Step(step.Replica, h.Labels[i], int(h.Depth[i]))
+	// A round trip to another process costs more than a run, unless deliveries force one anyway.
+	together := 1
+	if e.driver.Info.Remote && !e.p.Delivers() {
+		together = 64
+	}
+	outlines := e.outlinesFor(h, replicas)
+	for _, spare := range []bool{false, true} {
+		wanted := slices.DeleteFunc(slices.Clone(outlines), func(o outline) bool { return o.spare != spare })
+		for batch := range slices.Chunk(wanted, together) {
+			if outcome.Violation != nil || spare && outcome.Reached {
+				return outcome
 			}
-			if err := run.Step(step); err != nil {
-				driver.Abort(err)
-			}
-		}
-		failure := run.Finish()
-		run.Close()
-		e.exact.run = nil
-		switch {
-		case failure != nil:
-			outcome.Violation = run.Finding()
-			return outcome
-		case run.Refused >= 0:
-			outcome.Refused |= 1 << o.updates[run.Refused]
-		default:
-			outcome.Reached = true
-			if read, _ := e.p.ReadOf(run.LastRead()); o.whole {
-				outcome.AddRead(read, func() []history.Step { return slices.Clone(run.Steps) })
-			}
+			e.runBatch(h, batch, &outcome)
 		}
 	}
 	return outcome
+}
+
+func (e *Engine) runBatch(h *model.History, batch []outline, outcome *model.Outcome) {
+	e.driver.Reset()
+	runs := make([]*live.Run, len(batch))
+	for n, o := range batch {
+		runs[n] = e.start(h, o)
+	}
+	for n, run := range runs {
+		switch failure := run.Finish(); {
+		case outcome.Violation != nil:
+		case failure != nil:
+			outcome.Violation = run.Finding()
+		case run.Refused >= 0:
+			outcome.Refused |= 1 << batch[n].updates[run.Refused]
+		default:
+			outcome.Reached = true
+			if read, _ := e.p.ReadOf(run.LastRead()); batch[n].whole {
+				outcome.AddRead(read, func() []history.Step { return run.Steps })
+			}
+		}
+	}
+	for _, run := range runs {
+		run.Close()
+	}
+	e.exact.run = nil
+}
+
+// start queues an outline with the history's labels.
+func (e *Engine) start(h *model.History, o outline) *live.Run {
+	e.exact.run = live.Start(e.p, e.driver, live.Quick)
+	for n, step := range o.steps {
+		if i, isUpdate := o.updates[n]; isUpdate {
+			step = e.p.Step(step.Replica, h.Labels[i], int(h.Depth[i]))
+		}
+		if err := e.exact.run.Step(step); err != nil {
+			driver.Abort(err)
+		}
+	}
+	return e.exact.run
 }

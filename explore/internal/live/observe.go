@@ -24,7 +24,7 @@ func (r *Run) observe(rec record) {
 }
 
 func (r *Run) readsAt(rec record, replica int) bool {
-	return r.mode != Quick || rec.step < 0 || replica == r.Steps[rec.step].Replica
+	return r.mode != Quick || rec.step >= 0 && replica == r.Steps[rec.step].Replica
 }
 
 // settle runs the pending steps and judges them in order.
@@ -33,19 +33,21 @@ func (r *Run) settle() {
 		return
 	}
 	r.d.Flush()
-	start := 0
 	for i := range r.pending {
 		rec := &r.pending[i]
-		r.settleStep(rec, r.d.Calls[start:rec.end])
+		r.settleStep(rec, r.d.Calls[r.unjudged:rec.end])
 		if r.over() {
 			r.Steps = r.Steps[:rec.step+1]
 			break
 		}
-		start = rec.end
+		r.unjudged = rec.end
 	}
 	last := r.pending[len(r.pending)-1]
 	r.pending = r.pending[:0]
-	r.d.Reset()
+	if r.mode != Quick {
+		r.d.Reset()
+		r.unjudged = 0
+	}
 	if r.mode == Traced {
 		r.show(last.step)
 	}

@@ -17,8 +17,9 @@ import (
 type Mode int
 
 const (
-	// Quick reads only the replica that moved, ends at a refusal, and sends
-	// the session as many steps at once as it can.
+	// Quick takes new replicas to be empty, reads only the one that moved, ends at a refusal, and sends
+	// the session as many steps at once as it can. Several such runs may share
+	// a batch, so it is for the caller to Reset the driver.
 	Quick Mode = iota
 	// Thorough reads every replica after every step.
 	Thorough
@@ -50,7 +51,9 @@ type Run struct {
 	handles []int
 	// pending holds the steps whose calls have not been judged yet.
 	pending []record
-	scratch []history.Update
+	// unjudged is the index of their first call.
+	unjudged int
+	scratch  []history.Update
 }
 
 type replica struct {
@@ -93,7 +96,10 @@ type record struct {
 func Start(p *model.Problem, d *driver.Driver, mode Mode) *Run {
 	r := &Run{p: p, d: d, mode: mode, Refused: -1, replicas: make([]replica, p.Replicas), ofElement: map[string][]int{}}
 	r.Trace = report.Trace{Set: p.Info.Name, Spec: p.Spec.Name, Initial: make([]report.Observation, p.Replicas)}
-	d.Reset()
+	if mode != Quick {
+		d.Reset()
+	}
+	r.unjudged = len(d.Calls)
 	for i := range r.replicas {
 		r.replicas[i] = replica{handle: r.create(i), lastStep: -1}
 	}
