@@ -114,6 +114,9 @@ func mutantOptions(t *rapid.T, m mutant) explore.Options {
 	if m.Style == impls.Op && o.Network != "causal" && o.Ops == 4 {
 		o.Ops = 3
 	}
+	if pick(t, "unsampled", true, true, false) {
+		return explore.Unsampled(o)
+	}
 	return o
 }
 

@@ -31,8 +31,10 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 	levels, gap := heldByAll(parts)
 	for _, part := range parts {
 		addLevels(r, part.Shard.Levels[:levels])
-		if part.Verdict != report.Fail {
-			r.Assumptions = part.Assumptions
+		for _, assumption := range part.Assumptions {
+			if !slices.Contains(r.Assumptions, assumption) {
+				r.Assumptions = append(r.Assumptions, assumption)
+			}
 		}
 	}
 	r.CompletedOps = levels - 1
@@ -43,7 +45,10 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 	switch {
 	case r.Counterexample != nil:
 		r.Verdict, r.Summary, r.Assumptions = report.Fail, smallestOf(r), []string{}
-		if levels < r.Counterexample.Updates || slices.ContainsFunc(parts, func(part *report.Report) bool { return part.Verdict == report.Incomplete }) {
+		size := r.Counterexample.Updates
+		if levels < size || slices.ContainsFunc(parts, func(part *report.Report) bool {
+			return part.Verdict == report.Incomplete || min(part.Shard.ShortcutUpTo, size) != min(first.Shard.ShortcutUpTo, size)
+		}) {
 			r.Summary = "Not every shard was searched to this size, so there may be a smaller counterexample."
 		}
 	case gap != "":
@@ -90,6 +95,8 @@ func checkShard(r *report.Report) error {
 		return errors.New("is not a report")
 	case r.Format != report.Format:
 		return fmt.Errorf("has format %d, and this version reads format %d", r.Format, report.Format)
+	case r.Verdict == report.Incomplete && r.Bounds == nil:
+		return errors.New("is from a run that was stopped before its set had started, so it does not say which shard it is")
 	case r.Shard == nil || r.Bounds == nil:
 		return errors.New("is not the report of a shard: run check with --shard I/N and --json")
 	}

@@ -60,6 +60,9 @@ func TestCompareAgreesWithThePlainEngine(t *testing.T) {
 }
 
 func TestIdentify(t *testing.T) {
+	_, err := explore.Identify(context.Background(), named("or-set"), explore.Options{Properties: []string{"convergence"}})
+	wantError(t, err, "needs the property spec")
+
 	var met, lacking []string
 	for _, m := range must(explore.Identify(context.Background(), named("or-set"), bounds(2, 4, 1))) {
 		switch {

@@ -35,7 +35,7 @@ func (s *session) explain(p *model.Problem, f *model.Finding) (*report.Counterex
 		if try%2 == 1 {
 			narrow.Replicas = p.Replicas
 		}
-		run, err := s.rerun(context.WithoutCancel(s.ctx), narrow, f.Steps, f.Property == model.Hang)
+		run, err := s.rerun(context.WithoutCancel(s.ctx), narrow, f.Steps, f.Property == model.Hang && !p.CheckMergeLaws)
 		if err != nil {
 			return nil, err
 		}
@@ -57,7 +57,7 @@ func narrowed(p *model.Problem, steps []history.Step) *model.Problem {
 func (s *session) rerun(ctx context.Context, p *model.Problem, steps []history.Step, lastHangs bool) (*live.Run, error) {
 	var run *live.Run
 	err := s.watch.Run(ctx, func() {
-		run = live.Start(p, s.watch.Driver(p.Side, p.Set), live.Traced)
+		run = live.Start(p, s.watch.Driver(p), live.Traced)
 		for i, step := range steps {
 			if lastHangs && i == len(steps)-1 {
 				run.WouldHang(step)

@@ -171,14 +171,23 @@ func assumptionsOf(p *model.Problem) (list []string) {
 	if p.Traits.Random {
 		list = append(list, "The set draws random values; those drawn in this run stand for all.")
 	} else {
-		list = append(list, "The same call on the same state always has the same effect, and a refused update has none.")
+		list = append(list, "The same call on the same state always has the same effect.")
 	}
-	list = append(list, fmt.Sprintf("Replicas share no memory: tested on short live runs and %d random ones, not on all.", sample.SharingRuns))
+	runs := english.Count(sample.SharingRuns(p), "random run")
+	if p.Traits.RefusalWrites {
+		list = append(list, "A refused update changes the state, though not the read. What follows one was tried only in "+runs+".")
+	}
+	list = append(list, "Replicas share no memory: tested on short live runs and "+runs+", not on all.")
 	return append(list, limitsOf(p)...)
 }
 
 // limitsOf lists what neither a search nor a sample of this problem says anything about.
 func limitsOf(p *model.Problem) (list []string) {
+	if p.NeedsTwins() {
+		list = append(list, "A read changes the state. Replicas were read after every step, and also never, but not in any mix.")
+	} else if p.Traits.ReadWrites || !p.Info.CanDump {
+		list = append(list, "Replicas were read after every step, which would hide a fault that a read repairs.")
+	}
 	if p.NeedsRelay() {
 		list = append(list, "The set's states cannot be copied, so a late state waited in an extra replica that made no updates.")
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -24,6 +25,9 @@ type Match struct {
 func Identify(ctx context.Context, set impls.Set, o Options) ([]Match, error) {
 	if o.Spec != nil || o.Shards > 1 || o.Checkpoint != "" {
 		return nil, errors.New("identify tries every specification in one run, so it takes no --spec, --shard or --checkpoint")
+	}
+	if o.Properties != nil && !slices.Contains(o.Properties, string(model.Spec)) {
+		return nil, errors.New("identify needs the property spec, or every specification would be met")
 	}
 	var matches []Match
 	err := withCrew(ctx, o, exhaustiveLimits, func(ctx context.Context, o Options, crew driver.Crew) (trusting bool, err error) {

@@ -75,6 +75,9 @@ type Options struct {
 	Progress func(share float64, stage string)
 	// Notify is told of a change of course, such as resuming from a checkpoint.
 	Notify func(message string)
+
+	// unsampled lets tests see what the engines find without the live runs that come first.
+	unsampled bool
 }
 
 // The names that [Options] accept.

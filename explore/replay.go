@@ -76,7 +76,7 @@ func (s *session) replay(schedule history.Schedule) error {
 
 	var run *live.Run
 	err := s.watch.Run(s.ctx, func() {
-		run = live.Start(p, s.watch.Driver(p.Side, p.Set), live.Traced)
+		run = live.Start(p, s.watch.Driver(p), live.Traced)
 		for i, step := range steps {
 			if err := run.Step(step); err != nil {
 				driver.Abort(at(i, err))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"maps"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore"
 	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
@@ -37,9 +39,46 @@ func TestInterruptedRunsResumeToTheExactCount(t *testing.T) {
 	}
 }
 
+// resumedOnce interrupts a search when the set is first asked for an update, and returns the report of resuming it.
+func resumedOnce(t *testing.T, set impls.Type[*bag], at history.ID) *report.Report {
+	o := explore.Unsampled(explore.Options{Ops: 4, Elements: 1, Workers: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")})
+	ctx, interrupt := context.WithCancel(context.Background())
+	defer interrupt()
+	interrupting := set
+	interrupting.Update = func(s *bag, u impls.Update) (any, error) {
+		if u.ID == at {
+			interrupt()
+		}
+		return set.Update(s, u)
+	}
+	if first := must(explore.Check(ctx, interrupting, o)); ctx.Err() == nil || first.Verdict == report.Pass {
+		t.Fatalf("the first run was not interrupted: %s", brief(first))
+	}
+	return check(t, set, o)
+}
+
 func TestCheckpointNeverSkipsAFailure(t *testing.T) {
-	o := explore.Options{Elements: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")}
-	wantSame(t, "second run", check(t, named("paper-optimized"), o), check(t, named("paper-optimized"), o), true)
+	// The only failing history is the first of its size, and the interrupt comes in the last.
+	set := bagSet()
+	set.Read = func(s *bag) []string {
+		if s.added["r1.4"] != "" {
+			return nil
+		}
+		return bagSet().Read(s)
+	}
+	wantFailure(t, resumedOnce(t, set, history.ID{Replica: 2, Seq: 4}), "spec", "r1 add a; r1 add a; r1 add a; r1 add a")
+}
+
+func TestCheckpointRemembersThatTheShortcutFailed(t *testing.T) {
+	// A second state appears at one update, and does harm only at four.
+	set := spoiltMerge(func(s, from *bag) bool { return len(s.added) == 1 && maps.Equal(s.added, from.added) }, func(s *bag) error { s.extra = 1; return nil })
+	set.Read = func(s *bag) []string {
+		if s.extra == 1 && s.added["r1.4"] != "" {
+			return nil
+		}
+		return bagSet().Read(s)
+	}
+	wantFailure(t, resumedOnce(t, set, history.ID{Replica: 2, Seq: 3}), "spec", "r1 add a; r1 merge r1; r1 add a; r1 add a; r1 add a")
 }
 
 func TestUnusableCheckpointIsRefusedAndLeftAlone(t *testing.T) {
@@ -93,6 +132,13 @@ func shardsOf(t *testing.T, set impls.Set, o explore.Options, count int) map[str
 func TestCombine(t *testing.T) {
 	fresh := func() map[string]*report.Report { return shardsOf(t, named("or-set"), bounds(3, 4, 1), 3) }
 	wantSame(t, "all", check(t, named("or-set"), bounds(3, 4, 1)), must(explore.Combine(fresh())), true)
+
+	ctx, interrupt := context.WithCancel(context.Background())
+	defer interrupt()
+	early := bagSet()
+	early.Read = func(s *bag) []string { interrupt(); return bagSet().Read(s) }
+	stopped := must(explore.Check(ctx, early, explore.Options{Shards: 1}))
+	wantVerdict(t, must(explore.Combine(map[string]*report.Report{"0": stopped})), report.Incomplete)
 
 	for want, spoil := range map[string]func(map[string]*report.Report){
 		"1 of the 3 shards missing, starting with shard 1": func(parts map[string]*report.Report) { delete(parts, "1") },

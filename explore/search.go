@@ -116,9 +116,9 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 	case sampled.Property == model.Hang:
 		return &search.Result{Findings: []*model.Finding{sampled}, Stopped: model.Hung}, nil
 	case sampled.Property == model.Isolation:
-		plan.UpTo, plan.Crew = size-1, s.crew[:1]
+		plan.UpTo, plan.Crew = min(size-1, s.Ops), s.crew[:1]
 	case s.All == 1:
-		plan.UpTo, plan.Known = size, sampled
+		plan.UpTo, plan.Known = min(size, s.Ops), sampled
 	}
 	result, err := search.Run(s.ctx, plan)
 	if err != nil && sampled.Property == model.Isolation {
@@ -142,6 +142,9 @@ func (s *session) usesSymmetry() bool {
 
 func (s *session) lookForSharing() (*model.Finding, error) {
 	for _, p := range s.sides {
+		if s.unsampled {
+			break
+		}
 		if result, err := sample.Sharing(s.ctx, p, s.watch); err != nil {
 			return nil, err
 		} else if result.Finding != nil {

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/search"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -52,6 +54,10 @@ func withCrew(ctx context.Context, o Options, l limits, work func(context.Contex
 	crew := driver.NewCrew(o.Workers, o.CallTimeout)
 	trusting, err := work(ctx, o, crew)
 	if closing := crew.Close(); trusting {
+		if closing != nil && o.Checkpoint != "" {
+			// It holds the same answers, and would resume straight to a pass.
+			return errors.Join(closing, os.Remove(o.Checkpoint))
+		}
 		return closing
 	}
 	return err
@@ -69,6 +75,11 @@ func runOn(ctx context.Context, crew driver.Crew, command string, o Options, set
 		s.stoppedBy(err)
 		err = nil
 	}
+	if err == nil && s.Shards > 0 && s.report.Shard == nil && s.report.Bounds != nil {
+		// It ended before its search began, and combine must still know it for a shard.
+		s.report.Symmetry = s.usesSymmetry()
+		err = s.tally(&search.Result{})
+	}
 	return s.report, err
 }
 
@@ -78,7 +89,7 @@ func (s *session) open(sets []impls.Set) error {
 			return errors.New("the set is nil")
 		}
 		var info impls.Info
-		if err := s.watch.Run(s.ctx, func() { info = s.watch.Driver(side, set).Info }); err != nil {
+		if err := s.watch.Run(s.ctx, func() { info = s.watch.Driver(&model.Problem{Side: side, Set: set}).Info }); err != nil {
 			return err
 		}
 		p, err := newProblem(set, info, s.Options, len(sets) > 1)
@@ -101,7 +112,7 @@ func (s *session) open(sets []impls.Set) error {
 		if err := s.tryFirstUpdate(p); err != nil || s.report.Verdict != "" {
 			return err
 		}
-		err := s.watch.Run(s.ctx, func() { p.Traits.Random = s.watch.Driver(p.Side, p.Set).SelfTest(p) })
+		err := s.watch.Run(s.ctx, func() { p.Traits = s.watch.Driver(p).SelfTest(p) })
 		// The run proper meets a hang again, and knows its schedule.
 		if err != nil && !errors.Is(err, driver.ErrHang) {
 			return err

@@ -24,7 +24,7 @@ type Type[S any] struct {
 	Merge func(s, from S) error
 	// Deliver applies another replica's message.
 	Deliver func(s S, message any) error
-	// Read lists the elements, in any order.
+	// Read lists the elements, in any order. It is called after every step.
 	Read func(s S) []string
 
 	// Join, if set, combines two deltas of one replica, the earlier first.

@@ -9,15 +9,15 @@ import (
 )
 
 // SelfTest tries the set's clone and dump, on which the searches rely, and
-// aborts with what is wrong with them. It reports whether the set draws random
-// values. Faults of the set itself are left for the search to find and explain.
-func (d *Driver) SelfTest(p *model.Problem) (random bool) {
-	first, ok := d.exercise(p)
-	if !ok {
-		return false
+// aborts with what is wrong with them. It returns the traits that it has seen.
+// Faults of the set itself are left for the search to find and explain.
+func (d *Driver) SelfTest(p *model.Problem) (traits model.Traits) {
+	first, ok := d.exercise(p, &traits)
+	if ok {
+		second, ok := d.exercise(p, &traits)
+		traits.Random = ok && !slices.Equal(first, second)
 	}
-	second, ok := d.exercise(p)
-	return ok && !slices.Equal(first, second)
+	return traits
 }
 
 // look is a replica's read and dump.
@@ -25,14 +25,15 @@ type look struct{ read, dump string }
 
 type tester struct {
 	*Driver
+	traits  *model.Traits
 	handles []int
 	// setFailed: the set returned an error, so nothing more can be concluded.
 	setFailed bool
 }
 
 // exercise makes updates of every kind at one replica, and returns how it looked after each.
-func (d *Driver) exercise(p *model.Problem) (looks []look, ok bool) {
-	t := &tester{Driver: d}
+func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look, ok bool) {
+	t := &tester{Driver: d, traits: traits}
 	defer func() {
 		for _, handle := range t.handles {
 			d.Drop(handle)
@@ -44,6 +45,7 @@ func (d *Driver) exercise(p *model.Problem) (looks []look, ok bool) {
 		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
 	}
 	add := p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)]
+	var messages []any
 	update := impls.Update{ID: history.ID{Seq: 1}, Element: p.Elements[0], Time: 1}
 	for _, kind := range p.Spec.Kinds {
 		for _, update.Kind = range []string{add, kind} {
@@ -52,7 +54,8 @@ func (d *Driver) exercise(p *model.Problem) (looks []look, ok bool) {
 			}
 			copied := t.checkedClone(writer, before)
 			d.Queue(impls.DoUpdate, writer).Update = update
-			if !t.run().Refused {
+			if call := t.run(); !call.Refused {
+				messages = append(messages, call.Message)
 				update.ID.Seq++
 				update.Time++
 			}
@@ -68,6 +71,15 @@ func (d *Driver) exercise(p *model.Problem) (looks []look, ok bool) {
 			}
 			looks, before = append(looks, after), after
 		}
+	}
+	// Whether a read changes the state may show only after something has arrived.
+	if p.Replicas > 1 && p.Delivers() && messages != nil {
+		d.Queue(impls.DoDeliver, bystander).Message = messages[0]
+	} else if p.Replicas > 1 && p.MergesStates() {
+		d.Queue(impls.DoMerge, bystander).From = writer
+	}
+	if t.run(); !t.setFailed {
+		t.look(bystander)
 	}
 	return looks, true
 }
@@ -98,23 +110,31 @@ func (t *tester) run() *impls.Call {
 	t.Reset()
 	t.Flush()
 	t.setFailed = t.setFailed || slices.ContainsFunc(t.Calls, func(c impls.Call) bool { return c.Err != nil })
+	if len(t.Calls) == 0 {
+		return nil
+	}
 	return &t.Calls[t.Last()]
 }
 
 func (t *tester) look(handle int) look {
+	t.run()
+	unread := t.dump(handle)
 	t.Queue(impls.DoRead, handle)
 	seen := look{read: history.FormatSet(slices.Sorted(slices.Values(t.run().Elements)))}
-	if !t.Info.CanDump || t.setFailed {
-		return seen
-	}
-	dump := func() string {
-		t.Queue(impls.DoDump, handle)
-		call := t.run()
-		t.MustWork(call)
-		return string(call.Dump)
-	}
-	if seen.dump = dump(); dump() != seen.dump {
+	if seen.dump = t.dump(handle); t.dump(handle) != seen.dump {
 		t.Broken("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
 	}
+	t.traits.ReadWrites = t.traits.ReadWrites || !t.setFailed && unread != seen.dump
 	return seen
+}
+
+// dump returns "" if there is none to trust.
+func (t *tester) dump(handle int) string {
+	if !t.Info.CanDump || t.setFailed {
+		return ""
+	}
+	t.Queue(impls.DoDump, handle)
+	call := t.run()
+	t.MustWork(call)
+	return string(call.Dump)
 }

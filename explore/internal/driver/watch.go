@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
@@ -121,13 +122,27 @@ func (s *shift) leave(token uint64) {
 	}
 }
 
-// Driver returns the session of one side's set, opening it if need be. It must
-// be called inside Run.
-func (w *Watch) Driver(side int, set impls.Set) *Driver {
-	s := w.shift
-	if s.drivers[side] != nil {
-		return s.drivers[side]
+// Driver returns the session of a problem's set, opening it if need be. It must
+// be called inside Run, and before the problem's first replica is made.
+func (w *Watch) Driver(p *model.Problem) *Driver {
+	if w.drivers[p.Side] == nil {
+		w.open(p.Side, p.Set)
 	}
+	d := w.drivers[p.Side]
+	if twins, has := d.session.(*twinSession); has != p.NeedsTwins() {
+		d.dropAll()
+		d.Flush()
+		if has {
+			d.session = twins.Session
+		} else {
+			d.session = &twinSession{Session: d.session}
+		}
+	}
+	return d
+}
+
+func (w *Watch) open(side int, set impls.Set) {
+	s := w.shift
 	var session impls.Session
 	defer func() {
 		if session != nil && s.beat.Load() == abandoned {
@@ -146,7 +161,6 @@ func (w *Watch) Driver(side int, set impls.Set) *Driver {
 		Abort(err)
 	}
 	s.drivers[side] = &Driver{shift: s, Info: session.Info(), session: session}
-	return s.drivers[side]
 }
 
 // Close ends the sessions. An error means that one's answers cannot be trusted.

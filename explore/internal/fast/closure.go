@@ -24,6 +24,11 @@ type closure struct {
 	worlds [model.MaxOps + 1][]world
 	// doubt[i]: one of the first i updates was accepted from some states only.
 	doubt [model.MaxOps + 1]bool
+	// crowded[i]: the first i updates give too many states to close over, yet
+	// the real runs may be few. The exact search then takes the history.
+	crowded [model.MaxOps + 1]bool
+	// endless: the stage being filled is crowded.
+	endless bool
 	// Scratch for one sweep.
 	calls   []store.Call
 	targets []target
@@ -67,6 +72,9 @@ const (
 	mostWorlds  = 20_000
 )
 
+// mostBoundedMembers is where a closure under a bound on merges gives way to the exact search.
+const mostBoundedMembers = 64
+
 func newClosure(p *model.Problem, m *store.Machine, h *model.History) *closure {
 	return &closure{graph: newGraph(p, &h.Shape, false), machine: m, history: h}
 }
@@ -106,13 +114,16 @@ func (c *closure) start() bool {
 	for lane := range c.lanes {
 		c.admit(&w, c.state(lane, 0), member{value: c.machine.Do(store.New.Of(0, store.Value(lane))).Value})
 	}
-	c.fill(&w, 0)
+	c.crowded[0] = !c.fill(&w, 0)
 	c.worlds[0] = []world{w}
 	return true
 }
 
 // extend branches on the result of update i. Each run makes it from one state only.
 func (c *closure) extend(i int) (extension, model.Read) {
+	if c.crowded[i+1] = c.crowded[i]; c.crowded[i] {
+		return accepted, 0
+	}
 	a := c.actions[i]
 	operand := a.stamp.Labelled(c.history.Labels[i])
 	var worlds []world
@@ -138,7 +149,10 @@ func (c *closure) extend(i int) (extension, model.Read) {
 			next := world{slots: slices.Clone(w.slots), failed: w.failed}
 			next.slots[a.to] = []member{{result.Value, least[result]}}
 			next.slots[a.message] = []member{{result.Message, cost{merges: least[result].merges}}}
-			c.fill(&next, i+1)
+			if !c.fill(&next, i+1) || c.p.Merges > 0 && len(worlds) == mostWorlds {
+				c.crowded[i+1] = true
+				return accepted, 0
+			}
 			if worlds = append(worlds, next); len(worlds) > mostWorlds {
 				driver.Abort(model.NoFixedPoint)
 			}
@@ -155,91 +169,9 @@ func (c *closure) extend(i int) (extension, model.Read) {
 	return accepted, 0
 }
 
-func (c *closure) fill(w *world, level int) {
-	for _, st := range c.stages[level] {
-		// done[e] counts the members on each side of an edge that it has been tried on.
-		done := make([][2]int, len(st.edges))
-		for round := 0; c.sweep(w, st.edges, done); round++ {
-			if c.p.Merges == 0 && round > model.MostIdleChanges+c.p.Restarts {
-				driver.Abort(model.NoFixedPoint)
-			}
-		}
-	}
-}
-
-// sweep tries each edge on the members that are new to it, and reports whether there were any.
-func (c *closure) sweep(w *world, edges []store.Edge, done [][2]int) bool {
-	c.calls, c.targets = c.calls[:0], c.targets[:0]
-	for n, e := range edges {
-		for i, a := range w.slots[e.A] {
-			untried := w.slots[e.B]
-			if i < done[n][0] {
-				untried = untried[done[n][1]:]
-			}
-			for _, b := range untried {
-				if spent, ok := c.costOf(e.Verb, a, b); ok {
-					c.calls, c.targets = append(c.calls, e.Verb.Of(a.value, b.value)), append(c.targets, target{e, b.value, spent})
-				}
-			}
-		}
-		done[n] = [2]int{len(w.slots[e.A]), len(w.slots[e.B])}
-	}
-	// In portions, so that a set whose states never stop growing is caught before it has filled the memory.
-	const portion = 256
-	for i, call := range c.calls {
-		if i%portion == 0 {
-			c.machine.Prefetch(c.calls[i:min(i+portion, len(c.calls))])
-		}
-		t, result := c.targets[i], c.machine.Do(call).Value
-		if c.admit(w, t.To, member{result, t.cost}) && t.A == t.To {
-			c.mustSettle(t, result)
-		}
-	}
-	return len(c.calls) > 0
-}
-
-// costOf returns the cost of a call's result, and whether the bounds allow it.
-func (c *closure) costOf(verb store.Verb, a, b member) (cost, bool) {
-	spent := cost{a.restarts, max(a.merges, b.merges)}
-	if verb == store.Restart {
-		spent.restarts++
-	} else if verb != store.Join && c.p.Merges > 0 {
-		spent.merges++
-	}
-	return spent, spent.restarts <= c.p.Restarts && spent.merges <= c.p.Merges
-}
-
-// mustSettle repeats a call that changed a state without a new update. If the
-// state keeps changing, that is far cheaper to see here than by closing over all pairs.
-func (c *closure) mustSettle(t target, state store.Value) {
-	if c.p.Merges > 0 || t.Verb == store.Restart {
-		return
-	}
-	for seen := []store.Value{store.Failed}; !slices.Contains(seen, state); state = c.machine.Do(t.Verb.Of(state, t.operand)).Value {
-		if seen = append(seen, state); len(seen) > model.MostIdleChanges {
-			driver.Abort(model.NoFixedPoint)
-		}
-	}
-}
-
-// admit adds m to a slot, and reports whether it was new.
-func (c *closure) admit(w *world, to uint16, m member) bool {
-	switch {
-	case m.value == store.Failed:
-		w.failed = w.failed || c.isNew(c.slots[to].view) || c.slots[to].message
-	case slices.ContainsFunc(w.slots[to], func(held member) bool { return held.value == m.value && held.atMost(m.cost) }):
-	case len(w.slots[to]) == mostMembers:
-		driver.Abort(model.NoFixedPoint)
-	default:
-		w.slots[to] = append(w.slots[to], m)
-		return true
-	}
-	return false
-}
-
 func (c *closure) conclude() (conclusion, model.Read) {
 	size := c.shape.Size
-	if c.doubt[size] {
+	if c.crowded[size] || c.doubt[size] {
 		return suspect, 0
 	}
 	var wholeReads []model.Read
@@ -288,6 +220,7 @@ func (c *closure) lawful(w world) bool {
 		}
 	}
 	for _, x := range states {
+		c.machine.Poll()
 		for _, y := range states {
 			for _, z := range states {
 				if c.isNew(x.view|y.view|z.view) && plain.Lawless(c.p, c.machine, x.state, y.state, z.state) > 0 {

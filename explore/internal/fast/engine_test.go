@@ -26,7 +26,7 @@ func TestWarmCacheAllocatesNothing(t *testing.T) {
 		var histories uint64
 		watch := driver.NewCrew(1, time.Minute)[0]
 		err := watch.Run(t.Context(), func() {
-			d := watch.Driver(0, set)
+			d := watch.Driver(&model.Problem{Set: set})
 			p := &model.Problem{Info: d.Info, Spec: formula, Replicas: 3, Elements: []string{"a"}, Network: network, CheckSpec: true}
 			e := New(p, d, store.NewCache(1<<30), Config{})
 			allocations = testing.AllocsPerRun(1, func() { // which runs it once before it counts

@@ -19,6 +19,7 @@ type operand struct {
 
 // checkLaws tries the merge laws on the present states and the sent ones.
 func (r *Run) checkLaws() {
+	r.inLaws = true
 	var reachable []operand
 	for i := range r.replicas {
 		reachable = r.addDistinct(reachable, r.present(i))

@@ -78,6 +78,9 @@ func (r *Run) hang() {
 		r.Trace.Events = append(r.Trace.Events, event)
 	}
 	r.Trace.Failure = r.fail(model.Hang, step, replica, "A call into the set at %s did not return within the call timeout (--call-timeout).", name(replica))
+	if r.inLaws {
+		r.Failure.Summary = "A merge did not return within the call timeout (--call-timeout) while the merge laws were tried on these states."
+	}
 }
 
 func (r *Run) judgeRefusal(rec *record, attempt history.Update, read []string) {

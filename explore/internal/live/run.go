@@ -54,6 +54,7 @@ type Run struct {
 	// unjudged is the index of their first call.
 	unjudged int
 	scratch  []history.Update
+	inLaws   bool
 }
 
 type replica struct {

@@ -53,21 +53,24 @@ func (r *Run) copyOf(s *snapshot) int {
 	if r.p.Info.CanClone {
 		return r.keep(r.d.Clone(s.handle))
 	}
-	twins := map[int]int{}
+	copies := map[int]int{}
 	for i, at := range r.replicas {
-		twins[at.handle] = r.d.New(i, r.p.Replicas)
+		copies[at.handle] = r.d.New(i, r.p.Replicas)
 	}
 	for _, call := range r.log[:s.logged] {
-		call.Handle = twins[call.Handle]
-		if twin, live := twins[call.From]; live {
-			call.From = twin
+		call.Handle = copies[call.Handle]
+		if copied, live := copies[call.From]; live {
+			call.From = copied
 		}
 		*r.d.Queue(call.Do, call.Handle) = call
+		if r.p.Traits.ReadWrites {
+			r.d.Queue(impls.DoRead, call.Handle)
+		}
 	}
 	for i, at := range r.replicas {
 		if i != s.replica {
-			r.d.Drop(twins[at.handle])
+			r.d.Drop(copies[at.handle])
 		}
 	}
-	return r.keep(twins[r.replicas[s.replica].handle])
+	return r.keep(copies[r.replicas[s.replica].handle])
 }

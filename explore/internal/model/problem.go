@@ -95,12 +95,18 @@ type Traits struct {
 	Random bool `json:"random"`
 	// MergeWrites: a merge changes the state that it reads from.
 	MergeWrites bool `json:"merge_writes"`
+	// ReadWrites and RefusalWrites: a read, or a refused update, changes the dump.
+	ReadWrites    bool `json:"read_writes"`
+	RefusalWrites bool `json:"refusal_writes"`
 }
 
 // Learn adds to the set's traits, and reports whether any was new.
 func (p *Problem) Learn(t Traits) bool {
 	before := p.Traits
-	p.Traits = Traits{before.Random || t.Random, before.MergeWrites || t.MergeWrites}
+	p.Traits = Traits{
+		before.Random || t.Random, before.MergeWrites || t.MergeWrites,
+		before.ReadWrites || t.ReadWrites, before.RefusalWrites || t.RefusalWrites,
+	}
 	return p.Traits != before
 }
 
@@ -131,6 +137,12 @@ func (p *Problem) Joins() bool {
 // CanCopy reports whether a state can be duplicated, by clone or by a replay
 // that is known to repeat.
 func (p *Problem) CanCopy() bool { return p.Info.CanClone || p.Info.CanDump && !p.Traits.Random }
+
+// NeedsTwins reports whether each replica is also run without ever being read.
+// Twins that drew different random values could differ with good reason.
+func (p *Problem) NeedsTwins() bool {
+	return p.Traits.ReadWrites && p.Info.CanClone && !p.Traits.Random
+}
 
 // NeedsRelay reports whether a late state must wait in an extra replica,
 // because it cannot be copied.

@@ -49,7 +49,7 @@ func newSampler(watch *driver.Watch) *sampler {
 
 // try plays a script, and reports whether it passed.
 func (s *sampler) try(p *model.Problem, sc script) bool {
-	s.driver, s.failing = s.watch.Driver(p.Side, p.Set), p
+	s.driver, s.failing = s.watch.Driver(p), p
 	s.run = live.Start(p, s.driver, live.Thorough)
 	play(p, s.run, sc)
 	failure := s.run.Finish()
@@ -77,7 +77,7 @@ func (s *sampler) guarded(ctx context.Context, work func()) error {
 func (s *sampler) conclude(ctx context.Context, result *Result) error {
 	if s.finding.Property != model.Hang { // each try would take the whole timeout
 		err := s.watch.Run(ctx, func() {
-			s.driver = s.watch.Driver(s.failing.Side, s.failing.Set)
+			s.driver = s.watch.Driver(s.failing)
 			s.shrink()
 		})
 		if err != nil && !errors.Is(err, driver.ErrHang) && ctx.Err() == nil {
@@ -143,8 +143,14 @@ func Random(ctx context.Context, p *model.Problem, watches driver.Crew, seed uin
 	return result, nil
 }
 
-// SharingRuns is how many random runs [Sharing] adds to its chosen ones.
-const SharingRuns = 100
+// SharingRuns is how many random runs [Sharing] adds to its chosen ones. They
+// are all that goes on after a refusal, so they are more where that matters.
+func SharingRuns(p *model.Problem) int {
+	if p.Traits.RefusalWrites {
+		return 3000
+	}
+	return 100
+}
 
 // Sharing looks for memory that replicas share, which the searches cannot see
 // because they copy states. It plays the same runs every time: every short one
@@ -165,7 +171,7 @@ func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Resul
 			}
 		}
 		generator := scripts(p)
-		for run := 0; run < SharingRuns && s.try(&brief, nth(generator, 1, run)); run++ {
+		for run := 0; run < SharingRuns(p) && s.try(&brief, nth(generator, 1, run)); run++ {
 		}
 	})
 	result := &Result{}

@@ -14,7 +14,7 @@ func (w *worker) searchPlainly(size int) {
 	w.open()
 	p := w.Sides[0]
 	// No cache of calls, and no limit on the states that the systems refer to.
-	machine := store.NewMachine(p, w.watch.Driver(0, p.Set), store.NewCache(w.Memory))
+	machine := store.NewMachine(p, w.watch.Driver(p), store.NewCache(w.Memory))
 	machine.Uncached = true
 	var level Level
 	for replicas := 1; replicas <= p.Replicas; replicas++ {

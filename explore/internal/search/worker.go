@@ -36,7 +36,7 @@ func (w *worker) open() {
 		if len(w.Sides) > 1 {
 			config.Visit = func(h *model.History, weight uint64, reads []model.Read) { w.note(side, h, weight, reads) }
 		}
-		w.engines = append(w.engines, fast.New(p, w.watch.Driver(side, p.Set), w.caches[side], config))
+		w.engines = append(w.engines, fast.New(p, w.watch.Driver(p), w.caches[side], config))
 	}
 }
 

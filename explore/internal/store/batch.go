@@ -182,6 +182,9 @@ func (m *Machine) resultOf(j *job) (result Result) {
 		if read != g.byDump[g.states[j.call.a()].identity].Read() {
 			return Result{}
 		}
+		if j.dump != g.states[j.call.a()].dump && !m.problem.Traits.RefusalWrites {
+			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: model.Traits{RefusalWrites: true}})
+		}
 		return Result{Value: Refused}
 	}
 	if m.problem.Info.Portable {

@@ -91,8 +91,10 @@ func (b *builder) rebuild(value Value) int {
 	b.withinReplay = !b.driver.Info.CanClone
 	handle, action := b.queueCall(b.states[value.index()].recipe)
 	b.dropSource(action)
-	if b.withinReplay = wasWithin; !wasWithin {
+	if b.withinReplay = wasWithin; !wasWithin || b.problem.Traits.ReadWrites {
 		b.driver.Queue(impls.DoRead, handle) // as when it was first made
+	}
+	if !wasWithin {
 		b.queueAudit(value, handle, model.Traits{Random: true})
 	}
 	return handle

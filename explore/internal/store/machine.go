@@ -39,6 +39,9 @@ func NewMachine(p *model.Problem, d *driver.Driver, cache *Cache) *Machine {
 	return m
 }
 
+// Poll aborts if the run was cancelled.
+func (m *Machine) Poll() { m.driver.Poll() }
+
 // Full reports whether the cache is full, so that Renew is due.
 func (m *Machine) Full() bool { return m.gen.full.Load() }
 
