@@ -67,24 +67,10 @@ func TestCornersOfTheFastEngine(t *testing.T) {
 			return set, explore.Options{Replicas: 2, Ops: 1, Elements: 1, Restarts: 1}, "r1 add a; r1 restart; r2 restart; r2 merge r1"
 		},
 		"an update from the second state of a view": func() (impls.Set, explore.Options, string) {
-			set := bagSet()
-			set.Merge = func(s, from *bag) error {
-				if from.extra == 1 && len(from.added) == 2 && len(s.added) == 0 {
-					return errSeeded
-				}
-				if idleMerge(s, from) {
-					s.extra = 1
-				}
-				return bagSet().Merge(s, from)
-			}
-			update := set.Update
-			set.Update = func(s *bag, u impls.Update) (any, error) {
-				if u.ID.Seq == 1 {
-					s.extra = 0
-				}
-				return update(s, u)
-			}
-			return set, bounds(2, 2, 1), ""
+			set := spoiltMerge(idleMerge, func(s *bag) error { s.extra = 1; return nil })
+			set.Update = func(s *bag, u impls.Update) (any, error) { s.extra *= 2; return bagSet().Update(s, u) }
+			set.Read = func(s *bag) []string { return bagSet().Read(s)[s.extra/2:] }
+			return set, bounds(1, 2, 1), "r1 add a; r1 merge r1; r1 add a"
 		},
 		"a state that is reached again with a restart to spare": func() (impls.Set, explore.Options, string) {
 			set := spoiltMerge(idleMerge, func(s *bag) error { s.extra = min(s.extra+1, 2); return nil })

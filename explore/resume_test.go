@@ -44,10 +44,12 @@ func resumedOnce(t *testing.T, set impls.Type[*bag], at history.ID) *report.Repo
 	o := explore.Unsampled(explore.Options{Ops: 4, Elements: 1, Workers: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")})
 	ctx, interrupt := context.WithCancel(context.Background())
 	defer interrupt()
-	interrupting := set
+	interrupting, stopped := set, make(chan struct{})
+	defer close(stopped)
 	interrupting.Update = func(s *bag, u impls.Update) (any, error) {
 		if u.ID == at {
 			interrupt()
+			<-stopped // so that the search cannot finish its level first
 		}
 		return set.Update(s, u)
 	}
