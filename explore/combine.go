@@ -54,9 +54,8 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 	case gap != "":
 		r.Verdict, r.Summary = report.Incomplete, "No verdict: "+gap+". "+completedSoFar(r)
 	default:
-		// Each shard's summary ends with the same account of the network.
-		_, traffic, _ := strings.Cut(first.Summary, trafficOpening)
-		r.Verdict, r.Summary = report.Pass, fmt.Sprintf("%s Combined from %s. %s%s", claimOf(r), english.Count(len(parts), "shard"), trafficOpening, traffic)
+		r.Verdict = report.Pass
+		r.Summary = fmt.Sprintf("%s Combined from %s, on the %s network.", claimOf(r), english.Count(len(parts), "shard"), r.Bounds.Network)
 	}
 	return r, nil
 }

@@ -58,11 +58,9 @@ func claimOf(r *report.Report) string {
 	return claim
 }
 
-const trafficOpening = "On the "
-
 func describeTraffic(p *model.Problem) string {
 	if p.Thrift != nil {
-		return fmt.Sprintf("%s%s network, but only on schedules with few merges and mostly no late states: see the assumptions.", trafficOpening, p.Network)
+		return fmt.Sprintf("On the %s network, but only on schedules with few merges and mostly no late states: see the assumptions.", p.Network)
 	}
 	var parts []string
 	if p.Delivers() {
@@ -91,7 +89,7 @@ func describeTraffic(p *model.Problem) string {
 	if p.Merges > 0 {
 		bound = fmt.Sprintf("with at most %d merges or deliveries in all (--merges)", p.Merges)
 	}
-	return fmt.Sprintf("%s%s network, %s: %s.", trafficOpening, p.Network, bound, strings.Join(parts, "; "))
+	return fmt.Sprintf("On the %s network, %s: %s.", p.Network, bound, strings.Join(parts, "; "))
 }
 
 func completedSoFar(r *report.Report) string {
