@@ -27,7 +27,7 @@ func TestInterruptedRunsResumeToTheExactCount(t *testing.T) {
 	for allowed := int64(2000); ; allowed += allowed / 2 {
 		ctx, interrupt := context.WithCancel(context.Background())
 		var merges atomic.Int64
-		set := spoiltMerge(func(_, _ *bag) bool { return merges.Add(1) == allowed }, func(*bag) error { interrupt(); return nil })
+		set := spoiltMerge(func(_, _ *bag) bool { return merges.Add(1) == allowed }, func(*bag) error { interrupt(); <-t.Context().Done(); return nil })
 		r := must(explore.Check(ctx, set, o))
 		if interrupt(); r.Verdict != report.Incomplete {
 			wantSame(t, "resumed", want, r, true)

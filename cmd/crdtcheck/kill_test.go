@@ -59,7 +59,7 @@ func TestKilledRunsResumeToTheExactCount(t *testing.T) {
 			time.Sleep(time.Duration(random.IntN(40_000)) * time.Microsecond)
 			_ = cmd.Process.Kill() // it may have ended
 		}
-		if <-ended; !cmd.ProcessState.Success() && kills < 12 && cmd.ProcessState.ExitCode() < 2 {
+		if <-ended; kills == 0 || !cmd.ProcessState.Success() && kills < 12 && cmd.ProcessState.ExitCode() < 2 {
 			continue
 		}
 		var r report.Report
