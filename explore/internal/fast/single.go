@@ -186,12 +186,7 @@ func (s *single) extend(i int) (extension, model.Read) {
 }
 
 func (s *single) conclude() (conclusion, model.Read) {
-	for i := range s.absorptions {
-		if !s.machine.Absorbs(&s.absorptions[i], s.values) {
-			return unproven, 0
-		}
-	}
-	if !s.machine.Verify(s.checks, s.values) {
+	if !s.machine.Check(s.absorptions, s.checks, s.values) {
 		return unproven, 0
 	}
 	for _, pair := range s.agreeing {

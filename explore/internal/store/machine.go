@@ -24,6 +24,7 @@ type Machine struct {
 
 	// Scratch for one batch.
 	unknown []Edge
+	ready   []Call
 	missed  []Call
 	slots   []Value
 	results []Result
@@ -84,43 +85,29 @@ type Edge struct {
 
 // Define fills in each edge's slot, in order. It stops, and reports false, at a failure.
 func (m *Machine) Define(edges []Edge, slots []Value) bool {
-	for _, e := range edges {
-		if slots[e.To] = m.Do(e.Verb.Of(slots[e.A], slots[e.B])).Value; slots[e.To] == Failed {
+	for i, e := range edges {
+		call := e.Verb.Of(slots[e.A], slots[e.B])
+		result, ok := m.calls.get(call)
+		if !ok {
+			m.prefetchReady(edges[i:], slots)
+			result = m.Do(call)
+		}
+		if slots[e.To] = result.Value; result.Value == Failed {
 			return false
 		}
 	}
 	return true
 }
 
-// Verify reports whether each edge gives what its slot already holds. This is
-// the search's inner loop; the calls that miss the cache run as one batch.
-func (m *Machine) Verify(edges []Edge, slots []Value) bool {
-	m.missed, m.slots = m.missed[:0], m.slots[:0]
-	calls := m.calls
-	for _, e := range edges {
-		call := e.Verb.Of(slots[e.A], slots[e.B])
-		result, ok := calls.get(call)
-		switch {
-		case ok && result.Value != slots[e.To]:
-			return false
-		case ok:
-		default:
-			if at := slices.Index(m.missed, call); at < 0 {
-				m.missed, m.slots = append(m.missed, call), append(m.slots, slots[e.To])
-			} else if m.slots[at] != slots[e.To] {
-				return false
-			}
+// prefetchReady saves round trips by running, as one batch, the edges that wait for none of the others.
+func (m *Machine) prefetchReady(edges []Edge, slots []Value) {
+	m.ready = m.ready[:0]
+	for i, e := range edges {
+		if !slices.ContainsFunc(edges[:i], func(earlier Edge) bool { return earlier.To == e.A || earlier.To == e.B }) {
+			m.ready = append(m.ready, e.Verb.Of(slots[e.A], slots[e.B]))
 		}
 	}
-	if len(m.missed) == 0 {
-		return true
-	}
-	for i, result := range m.resolve(m.missed, m.slots) {
-		if result.Value != m.slots[i] {
-			return false
-		}
-	}
-	return true
+	m.Prefetch(m.ready)
 }
 
 // Prefetch runs, as one batch, those of the calls that are not cached.
