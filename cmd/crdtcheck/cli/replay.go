@@ -26,6 +26,7 @@ func (a *app) replayCommand() command {
 			steps := fs.String("steps", "", "the schedule itself, with ; between its lines, in place of FILE")
 			flags := a.searchFlags(fs).specification().properties().network()
 			fs.IntVar(&flags.o.Replicas, "replicas", 0, "number of replicas (default: those that the steps name)")
+			acceptSearchFlags(fs, a.searchFlags(newFlagSet()).exhaustive().fs)
 			out := a.outputFlags(fs).withJUnit()
 			return func(ctx context.Context, args []string) (int, error) {
 				if fs.Changed("steps") {
@@ -58,6 +59,16 @@ func (a *app) replayCommand() command {
 			}
 		},
 	}
+}
+
+// acceptSearchFlags lets a replay be typed with the flags of the search that found it. The steps settle all that those bound.
+func acceptSearchFlags(fs, search *pflag.FlagSet) {
+	search.VisitAll(func(flag *pflag.Flag) {
+		if fs.Lookup(flag.Name) == nil {
+			flag.Hidden = true
+			fs.AddFlag(flag)
+		}
+	})
 }
 
 func (a *app) readSchedule(path string) (history.Schedule, error) {
