@@ -47,6 +47,15 @@ func (u Update) Concurrent(v Update) bool {
 	return u.ID != v.ID && !u.Before(v) && !v.Before(u)
 }
 
+// PastSize counts the updates in u's causal past, itself included. Sorting by
+// it puts every update after those that happened before it.
+func (u Update) PastSize() (size int) {
+	for _, count := range u.Clock {
+		size += count
+	}
+	return size
+}
+
 // Adds reports whether updates of this kind add their element. All others remove it.
 func Adds(kind string) bool {
 	return strings.HasPrefix(kind, "add")

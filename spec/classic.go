@@ -83,7 +83,7 @@ func lastWriterWins(bias string) *Spec {
 // that begins with an add and alternates between add and remove.
 func causalChain(o []update) []update {
 	inOrder := slices.Clone(o)
-	slices.SortStableFunc(inOrder, func(a, b update) int { return cmp.Compare(pastSize(a), pastSize(b)) })
+	slices.SortStableFunc(inOrder, func(a, b update) int { return cmp.Compare(a.PastSize(), b.PastSize()) })
 	chains := make([][]update, len(inOrder))
 	var longest []update
 	for i, u := range inOrder {
@@ -100,13 +100,6 @@ func causalChain(o []update) []update {
 		}
 	}
 	return longest
-}
-
-func pastSize(u update) (size int) {
-	for _, count := range u.Clock {
-		size += count
-	}
-	return size
 }
 
 func causalLength(o []update) bool {

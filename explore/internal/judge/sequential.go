@@ -21,13 +21,7 @@ func IsChain(updates []history.Update) bool {
 
 // inOrder sorts updates so that none comes before one in its past.
 func inOrder(updates []history.Update) []history.Update {
-	pastSize := func(u history.Update) (size int) {
-		for _, count := range u.Clock {
-			size += count
-		}
-		return size
-	}
-	return slices.SortedFunc(slices.Values(updates), func(a, b history.Update) int { return pastSize(a) - pastSize(b) })
+	return slices.SortedFunc(slices.Values(updates), func(a, b history.Update) int { return a.PastSize() - b.PastSize() })
 }
 
 // plainSet is an ordinary set, held as a sorted list. An operation is an

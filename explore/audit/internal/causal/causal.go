@@ -30,12 +30,7 @@ func compareReads(a, b read) int {
 		cmp.Compare(a.replica, b.replica), cmp.Compare(a.Line, b.Line))
 }
 
-func pastSize(clock []int) (size int) {
-	for _, count := range clock {
-		size += count
-	}
-	return size
-}
+func pastSize(clock []int) int { return history.Update{Clock: clock}.PastSize() }
 
 // KindOf returns the function that maps a log's ops to the kinds of s.
 func KindOf(s *spec.Spec) func(op string) (string, error) {
