@@ -150,7 +150,7 @@ func (s *session) explainDisagreement(f *model.Finding) (*report.Counterexample,
 // arbitrate says what the specification that a set claims makes of a whole run.
 func (s *session) arbitrate(run *live.Run, p *model.Problem) []spec.Claim {
 	claimed, err := spec.Lookup(p.Info.Spec, s.Specs...)
-	if err != nil || claimed.Present == nil || p.Network == model.FIFO || p.Network == model.Unordered {
+	if err != nil || claimed.Present == nil || p.Network.LeavesGaps() {
 		return nil
 	}
 	var updates []history.Update

@@ -189,7 +189,7 @@ func limitsOf(p *model.Problem) (list []string) {
 	if p.NeedsRelay() {
 		list = append(list, "The set's states cannot be copied, so a late state waited in an extra replica that made no updates.")
 	}
-	if (p.Network == model.FIFO || p.Network == model.Unordered) && p.CheckSpec {
+	if p.Network.LeavesGaps() && p.CheckSpec {
 		list = append(list, "The specification was applied only where nothing had arrived out of causal order; elsewhere only convergence can be.")
 	}
 	var untried []string

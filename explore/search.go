@@ -141,10 +141,10 @@ func (s *session) usesSymmetry() bool {
 }
 
 func (s *session) lookForSharing() (*model.Finding, error) {
+	if s.unsampled {
+		return nil, nil
+	}
 	for _, p := range s.sides {
-		if s.unsampled {
-			break
-		}
 		if result, err := sample.Sharing(s.ctx, p, s.watch); err != nil {
 			return nil, err
 		} else if result.Finding != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -131,7 +130,7 @@ func (s *session) tryFirstUpdate(p *model.Problem) error {
 	if p.Replicas == 1 {
 		return nil
 	}
-	steps := []history.Step{{Kind: p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)], Element: p.Elements[0]}}
+	steps := []history.Step{{Kind: p.FirstAdd(), Element: p.Elements[0]}}
 	pair := narrowed(p, steps)
 	pair.Replicas, pair.CheckMergeLaws = 2, false
 	run, err := s.rerun(s.ctx, pair, steps, false)

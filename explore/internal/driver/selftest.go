@@ -44,11 +44,10 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 	if !t.setFailed && d.Info.Portable && before.dump != untouched.dump {
 		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
 	}
-	add := p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)]
 	var messages []any
 	update := impls.Update{ID: history.ID{Seq: 1}, Element: p.Elements[0], Time: 1}
 	for _, kind := range p.Spec.Kinds {
-		for _, update.Kind = range []string{add, kind} {
+		for _, update.Kind = range []string{p.FirstAdd(), kind} {
 			if t.setFailed {
 				return nil, false
 			}

@@ -149,13 +149,14 @@ func (c *closure) extend(i int) (extension, model.Read) {
 			next := world{slots: slices.Clone(w.slots), failed: w.failed}
 			next.slots[a.to] = []member{{result.Value, least[result]}}
 			next.slots[a.message] = []member{{result.Message, cost{merges: least[result].merges}}}
-			if !c.fill(&next, i+1) || c.p.Merges > 0 && len(worlds) == mostWorlds {
+			if len(worlds) == mostWorlds && c.p.Merges == 0 {
+				driver.Abort(model.NoFixedPoint)
+			}
+			if len(worlds) == mostWorlds || !c.fill(&next, i+1) {
 				c.crowded[i+1] = true
 				return accepted, 0
 			}
-			if worlds = append(worlds, next); len(worlds) > mostWorlds {
-				driver.Abort(model.NoFixedPoint)
-			}
+			worlds = append(worlds, next)
 		}
 	}
 	c.worlds[i+1] = worlds

@@ -50,7 +50,7 @@ func (e *Engine) outlinesOf(c cast) []outline {
 		return outlines
 	}
 	// Where the oracle holds each read, two reads need not be held against each other.
-	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network == model.FIFO || e.p.Network == model.Unordered)
+	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network.LeavesGaps())
 	var outlines []outline
 	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
 	search := plain.Confined(e.p.Unchecked(), symbolic{}, &model.History{Shape: *shape}, c.replicas, e.Memory, e.driver.Poll)

@@ -91,7 +91,7 @@ func (r *Run) missing(seen bitset, i int) *update {
 
 // closed reports whether the oracle applies to a view.
 func (r *Run) closed(seen bitset) bool {
-	if r.p.Network != model.FIFO && r.p.Network != model.Unordered {
+	if !r.p.Network.LeavesGaps() {
 		return true
 	}
 	for i := range seen.all() {

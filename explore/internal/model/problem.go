@@ -3,6 +3,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -32,6 +34,9 @@ const (
 
 // CarriesMessages reports whether the network is one for operations and deltas.
 func (n Network) CarriesMessages() bool { return n != Sync && n != Async }
+
+// LeavesGaps reports whether a message may arrive before its causal past.
+func (n Network) LeavesGaps() bool { return n == FIFO || n == Unordered }
 
 // Property is something that a run can break.
 type Property string
@@ -151,6 +156,11 @@ func (p *Problem) NeedsRelay() bool { return p.MergesLate() && !p.CanCopy() }
 // CanIntern reports whether states can be copied and told apart. Otherwise
 // only whole schedules on live replicas can be run.
 func (p *Problem) CanIntern() bool { return p.Info.CanDump && p.CanCopy() }
+
+// FirstAdd is the first kind that adds. Every specification has one.
+func (p *Problem) FirstAdd() string {
+	return p.Spec.Kinds[slices.IndexFunc(p.Spec.Kinds, history.Adds)]
+}
 
 // Everyone is the set of all replicas, one bit each.
 func (p *Problem) Everyone() uint8 { return uint8(1<<p.Replicas - 1) }

@@ -112,7 +112,7 @@ func newSearch(plan Plan) *search {
 	s := &search{Plan: plan, began: time.Now(), space: shape.Space{Replicas: p.Replicas, Network: p.Network}}
 	for _, side := range plan.Sides {
 		s.caches = append(s.caches, store.NewCache(plan.Memory/int64(len(plan.Sides))))
-		if side.Network != model.FIFO && side.Network != model.Unordered {
+		if !side.Network.LeavesGaps() {
 			s.space.Network = side.Network // only the shapes that both sides can make
 		}
 	}
