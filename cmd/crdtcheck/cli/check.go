@@ -52,7 +52,7 @@ func (out *output) estimate(ctx context.Context, set impls.Set, o explore.Option
 		return 0, err
 	}
 	if out.json {
-		return exitPass, writeJSON(out.app.stdout, struct {
+		return exitPass, report.EncodeJSON(out.app.stdout, struct {
 			Format int `json:"format"`
 			explore.Forecast
 		}{report.Format, forecast})

@@ -60,7 +60,7 @@ func (a *app) listCommand() command {
 					return 0, err
 				}
 				if *asJSON {
-					return exitPass, writeJSON(a.stdout, all)
+					return exitPass, report.EncodeJSON(a.stdout, all)
 				}
 				return exitPass, a.printListing(all)
 			}

@@ -2,9 +2,7 @@ package cli
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -17,7 +15,7 @@ import (
 // finishTable gives out the result of a command that holds several reports.
 func (out *output) finishTable(result any, printText func() error) error {
 	var encoded bytes.Buffer
-	err := writeJSON(&encoded, result)
+	err := report.EncodeJSON(&encoded, result)
 	switch {
 	case err != nil:
 	case out.json:
@@ -29,12 +27,6 @@ func (out *output) finishTable(result any, printText func() error) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(out.dir, "report.json"), encoded.Bytes(), 0o644)
-}
-
-func writeJSON(w io.Writer, value any) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
 }
 
 // outcomeOf words a report in one cell of a table.
