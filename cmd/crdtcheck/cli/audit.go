@@ -30,8 +30,6 @@ func (a *app) auditCommand() command {
 				switch {
 				case len(args) != 1:
 					return 0, fmt.Errorf("usage: crdtcheck audit FILE, but %d arguments were given (for one log in several files: cat FILE... | crdtcheck audit -)", len(args))
-				case *timeout < 0:
-					return 0, errors.New("--timeout must not be negative")
 				case fs.Changed("property") && o.Property == "":
 					return 0, errors.New("--property is empty")
 				case fs.Changed("spec"):
@@ -39,11 +37,11 @@ func (a *app) auditCommand() command {
 						return 0, err
 					}
 				}
-				if *timeout > 0 {
-					var cancel context.CancelFunc
-					ctx, cancel = context.WithTimeout(ctx, *timeout)
-					defer cancel()
+				ctx, cancel, err := withTimeout(ctx, *timeout)
+				if err != nil {
+					return 0, err
 				}
+				defer cancel()
 				return a.runAudit(ctx, args[0], o, out)
 			}
 		},

@@ -64,11 +64,11 @@ type verified struct {
 }
 
 func (a *app) verify(ctx context.Context, rows []expectation, flags []string, timeout time.Duration) (verification, error) {
-	if timeout != 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, timeout)
-		defer cancel()
+	ctx, cancel, err := withTimeout(ctx, timeout)
+	if err != nil {
+		return verification{}, err
 	}
+	defer cancel()
 	result := verification{Format: report.Format, Command: "verify", Verdict: report.Pass}
 	progress := a.newProgress()
 	defer progress.done()
