@@ -190,6 +190,28 @@ func TestStateSharedByAllReplicas(t *testing.T) {
 	wantText(t, strings.Join(check(t, set, explore.Options{}).Counterexample.Explanation, " "), "share a global variable")
 }
 
+func TestSharingThatUpsetsTheSearchIsNotCalledSmallest(t *testing.T) {
+	set := bagSet()
+	set.Merge = func(s, from *bag) error {
+		if len(s.added) == 0 && len(from.added) > 0 {
+			s.added = from.added
+		}
+		return bagSet().Merge(s, from)
+	}
+	// The self-test and the live runs never clone the last replica after an update of its own.
+	set.Clone = func(s *bag) *bag {
+		if len(s.added) == 1 && s.added["r3.1"] != "" {
+			panic("upset")
+		}
+		return &bag{added: maps.Clone(s.added)}
+	}
+	r := check(t, set, explore.Options{})
+	if wantVerdict(t, r, report.Fail); r.Counterexample.Property != "isolation" {
+		t.Fatal(brief(r))
+	}
+	wantText(t, r.Summary, "there may be a smaller counterexample")
+}
+
 func TestLargerBoundsKeepWhatSmallerOnesFindWithoutDump(t *testing.T) {
 	// Only a replica's own state of two adds, arriving after the third, does harm.
 	set := withoutDump(spoiltMerge(func(s, from *bag) bool {

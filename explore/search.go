@@ -123,7 +123,7 @@ func (s *session) searchOnce(checkpoint *search.Checkpoint, progress func(search
 	result, err := search.Run(s.ctx, plan)
 	if err != nil && sampled.Property == model.Isolation {
 		// Shared memory also upsets the search, which is then no news.
-		result, err = &search.Result{}, nil
+		result, err = &search.Result{Stopped: model.Unfinished("the shared memory upset it")}, nil
 	}
 	if err != nil {
 		return nil, err
