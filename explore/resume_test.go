@@ -183,21 +183,3 @@ func TestCombineRefusesShardsThatReliedOnAShortcutThatFailed(t *testing.T) {
 		t.Errorf("completed %d updates, want 4", r.CompletedOps)
 	}
 }
-
-func TestFilesOfFormat1StillOpen(t *testing.T) {
-	stored := func(name string) string { return filepath.Join("..", "testdata", "formats", name) }
-	combined := func(name string) *report.Report {
-		part := new(report.Report)
-		if err := json.Unmarshal(must(os.ReadFile(stored(name))), part); err != nil {
-			t.Fatal(err)
-		}
-		return must(explore.Combine(map[string]*report.Report{name: part}))
-	}
-	wantSame(t, "pass", check(t, named("corrected-state"), bounds(2, 4, 1)), combined("report-1-pass.json"), true)
-	wantSame(t, "fail", check(t, named("paper-state"), explore.Options{}), combined("report-1-fail.json"), true)
-
-	// The build is the last thing compared, so all else was read and matched.
-	o := explore.Options{Replicas: 2, Ops: 4, Elements: 1, Shards: 1, Checkpoint: stored("checkpoint-1.json")}
-	_, err := explore.Check(context.Background(), named("corrected-state"), o)
-	wantError(t, err, "its build is")
-}

@@ -49,6 +49,11 @@ func act(script []string) {
 		case "answer":
 			_, _ = input.ReadString('\n')
 			fmt.Println(arg)
+		case "expect":
+			if line, _ := input.ReadString('\n'); line != arg+"\n" {
+				fmt.Fprintln(os.Stderr, "expected", arg)
+				return
+			}
 		case "greet":
 			_, _ = input.ReadString('\n')
 			fmt.Println(os.Getenv("HELLO"))
