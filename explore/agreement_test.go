@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/crdtcheck/crdtcheck/explore"
+	"github.com/crdtcheck/crdtcheck/explore/internal/run"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/impls/builtin"
@@ -19,11 +20,24 @@ import (
 
 func check(t failer, set impls.Set, o explore.Options) *report.Report {
 	t.Helper()
-	r, err := explore.Check(context.Background(), set, o)
+	ctx := context.Background()
+	if o.Seed == unsampledSeed {
+		ctx = context.WithValue(ctx, run.Unsampled{}, true)
+	}
+	r, err := explore.Check(ctx, set, o)
 	if err != nil {
 		t.Fatalf("check: %v", err)
 	}
 	return r
+}
+
+// A check has no use for a seed, so this one can mark the options for check.
+const unsampledSeed = 1
+
+// unsampled leaves out the live runs that come before a search.
+func unsampled(o explore.Options) explore.Options {
+	o.Seed = unsampledSeed
+	return o
 }
 
 func inShards(t failer, set impls.Set, o explore.Options, shards int) *report.Report {
@@ -115,7 +129,7 @@ func mutantOptions(t *rapid.T, m mutant) explore.Options {
 		o.Ops = 3
 	}
 	if pick(t, "unsampled", true, true, false) {
-		return explore.Unsampled(o)
+		return unsampled(o)
 	}
 	return o
 }

@@ -86,9 +86,9 @@ func TestCornersOfTheFastEngine(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			set, o, steps := build()
-			fast := check(t, set, explore.Unsampled(o))
+			fast := check(t, set, unsampled(o))
 			wantVerdict(t, fast, report.Fail)
-			wantSame(t, "plain", check(t, set, plainly(explore.Unsampled(o))), fast, true)
+			wantSame(t, "plain", check(t, set, plainly(unsampled(o))), fast, true)
 			wantText(t, brief(fast), steps)
 		})
 	}
@@ -119,7 +119,7 @@ func TestReadThatRepairsAFaultDoesNotHideIt(t *testing.T) {
 		Merge:  func(s, from *lazyBag) error { maps.Copy(s.have, from.have); return nil },
 		Read:   func(s *lazyBag) []string { flush(s); return slices.Collect(maps.Keys(s.have)) },
 	}
-	for _, r := range []*report.Report{check(t, set, explore.Unsampled(explore.Options{})), check(t, asIfRemote(set), explore.Options{}), random(set, explore.Options{})} {
+	for _, r := range []*report.Report{check(t, set, unsampled(explore.Options{})), check(t, asIfRemote(set), explore.Options{}), random(set, explore.Options{})} {
 		wantVerdict(t, r, report.Fail)
 		wantText(t, r.Counterexample.Explanation[0], "{a} if the replicas are read after every step, but {} if they are not")
 		wantReplays(t, set, r)

@@ -41,7 +41,7 @@ func TestInterruptedRunsResumeToTheExactCount(t *testing.T) {
 
 // resumedOnce interrupts a search when the set is first asked for an update, and returns the report of resuming it.
 func resumedOnce(t *testing.T, set impls.Type[*bag], at history.ID) *report.Report {
-	o := explore.Unsampled(explore.Options{Ops: 4, Elements: 1, Workers: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")})
+	o := unsampled(explore.Options{Ops: 4, Elements: 1, Workers: 1, Checkpoint: filepath.Join(t.TempDir(), "checkpoint")})
 	ctx, interrupt := context.WithCancel(context.Background())
 	defer interrupt()
 	interrupting, stopped := set, make(chan struct{})

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 )
 
 // TextOptions shape the report for a terminal.
@@ -50,7 +50,7 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 		t.paragraph("", r.Summary, plain)
 	}
 	if r.Sample != nil {
-		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, english.Count(r.Sample.Runs, "run")))
+		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, words.Count(r.Sample.Runs, "run")))
 	}
 	if r.Counterexample != nil {
 		t.counterexample(r, r.Counterexample)
@@ -58,7 +58,7 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 		t.trace(r.Trace)
 	}
 	for i, other := range r.Others {
-		t.heading(fmt.Sprintf("Counterexample %d %s; %s", i+2, r.offence(other), other.size()))
+		t.heading(fmt.Sprintf("Counterexample %d %s; %s", i+2, words.Offence(other.Property, r.Spec), other.size()))
 		t.counterexample(r, other)
 	}
 	t.anomalies(r.Anomalies)
@@ -187,7 +187,7 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 			lines = append(lines, strconv.Itoa(line))
 		}
 		if len(a.Lines) > mostLines {
-			lines = append(lines, "and "+english.Number(len(a.Lines)-mostLines)+" more")
+			lines = append(lines, "and "+words.Number(len(a.Lines)-mostLines)+" more")
 		}
 		where := ""
 		if len(lines) == 1 {
@@ -198,7 +198,7 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 		t.paragraph("  - ", a.Kind+where+": "+a.Text, plain)
 	}
 	if more := len(anomalies) - mostAnomalies; more > 0 {
-		t.line("  and " + english.Number(more) + " more, which the JSON report lists")
+		t.line("  and " + words.Number(more) + " more, which the JSON report lists")
 	}
 }
 
@@ -214,9 +214,9 @@ func (t *terminal) footing(r *Report) {
 	var tallies []string
 	for _, kind := range kinds {
 		tally := r.Updates[kind]
-		text := kind + " " + english.Number(tally.Accepted) + " accepted"
+		text := kind + " " + words.Number(tally.Accepted) + " accepted"
 		if tally.Refused > 0 {
-			text += ", " + english.Number(tally.Refused) + " refused"
+			text += ", " + words.Number(tally.Refused) + " refused"
 		}
 		tallies = append(tallies, text)
 	}

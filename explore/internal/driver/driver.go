@@ -12,7 +12,7 @@ import (
 
 // Driver queues calls for one session and runs them in batches.
 type Driver struct {
-	*shift
+	*pulse
 	Info impls.Info
 	// Calls is the batch. After Flush it holds the results, until Reset.
 	Calls []impls.Call
@@ -129,7 +129,7 @@ func (d *Driver) runLocally() {
 		}
 		r := recover()
 		if r == nil {
-			return // the set called runtime.Goexit, which Watch.Run reports
+			return // the set called runtime.Goexit, which Supervisor.Run reports
 		}
 		err := fmt.Errorf("panic: %v%s", r, panicSite())
 		d.leave(token)

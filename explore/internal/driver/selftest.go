@@ -21,19 +21,23 @@ func (d *Driver) SelfTest(p *model.Problem) (traits model.Traits) {
 }
 
 // look is a replica's read and dump.
-type look struct{ read, dump string }
+type look struct {
+	read model.Read
+	dump string
+}
 
 type tester struct {
 	*Driver
-	traits  *model.Traits
-	handles []int
+	dataType model.DataType
+	traits   *model.Traits
+	handles  []int
 	// setFailed: the set returned an error, so nothing more can be concluded.
 	setFailed bool
 }
 
 // exercise makes updates of every kind at one replica, and returns how it looked after each.
 func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look, ok bool) {
-	t := &tester{Driver: d, traits: traits}
+	t := &tester{Driver: d, dataType: p.Type, traits: traits}
 	defer func() {
 		for _, handle := range t.handles {
 			d.Drop(handle)
@@ -45,31 +49,31 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
 	}
 	var messages []any
-	update := impls.Update{ID: history.ID{Seq: 1}, Element: p.Elements[0], Time: 1}
-	for _, kind := range p.Spec.Kinds {
-		for _, update.Kind = range []string{p.FirstAdd(), kind} {
-			if t.setFailed {
-				return nil, false
-			}
-			copied := t.checkedClone(writer, before)
-			d.Queue(impls.DoUpdate, writer).Update = update
-			if call := t.run(); !call.Refused {
-				messages = append(messages, call.Message)
-				update.ID.Seq++
-				update.Time++
-			}
-			after := t.look(writer)
-			if t.look(bystander).read != untouched.read || t.setFailed {
-				return nil, false
-			}
-			if d.Info.CanDump && after.read != before.read && after.dump == before.dump {
-				d.Broken("its dump is incomplete: %s changed the read from %s to %s but not the dump", update.Kind, before.read, after.read)
-			}
-			if copied != 0 && t.look(copied) != before && !t.setFailed {
-				d.Broken("its clone is not independent: %s on a replica changed a clone made before", update.Kind)
-			}
-			looks, before = append(looks, after), after
+	for _, number := range p.Type.Alphabet().Warmup {
+		if t.setFailed {
+			return nil, false
 		}
+		id := history.ID{Seq: len(messages) + 1}
+		step := p.Type.Step(number, id)
+		if p.Type.MayTry(step, func() model.Read { return before.read }) != nil {
+			continue
+		}
+		copied := t.checkedClone(writer, before)
+		d.Queue(impls.DoUpdate, writer).Update = p.Type.Request(p.Type.Update(step, id, id.Seq))
+		if call := t.run(); !call.Refused {
+			messages = append(messages, call.Message)
+		}
+		after := t.look(writer)
+		if t.look(bystander).read != untouched.read || t.setFailed {
+			return nil, false
+		}
+		if d.Info.CanDump && after.read != before.read && after.dump == before.dump {
+			d.Broken("its dump is incomplete: %s changed the read from %s to %s but not the dump", step.Kind, p.Type.Format(before.read), p.Type.Format(after.read))
+		}
+		if copied != 0 && t.look(copied) != before && !t.setFailed {
+			d.Broken("its clone is not independent: %s on a replica changed a clone made before", step.Kind)
+		}
+		looks, before = append(looks, after), after
 	}
 	// Whether a read changes the state may show only after something has arrived.
 	if p.Replicas > 1 && p.Delivers() && messages != nil {
@@ -92,7 +96,7 @@ func (t *tester) checkedClone(original int, expected look) int {
 	t.MustWork(t.run())
 	switch got := t.look(copied); {
 	case got.read != expected.read:
-		t.Broken("its clone is not a copy: it reads %s where the original reads %s", got.read, expected.read)
+		t.Broken("its clone is not a copy: it reads %s where the original reads %s", t.dataType.Format(got.read), t.dataType.Format(expected.read))
 	case got.dump != expected.dump:
 		t.Broken("its clone is not a copy: it dumps %.200q where the original dumps %.200q", got.dump, expected.dump)
 	}
@@ -119,7 +123,7 @@ func (t *tester) look(handle int) look {
 	t.run()
 	unread := t.dump(handle)
 	t.Queue(impls.DoRead, handle)
-	seen := look{read: history.FormatSet(slices.Sorted(slices.Values(t.run().Elements)))}
+	seen := look{read: t.dataType.Read(t.run(), model.Read{})}
 	if seen.dump = t.dump(handle); t.dump(handle) != seen.dump {
 		t.Broken("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
 	}

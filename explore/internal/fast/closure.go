@@ -88,9 +88,9 @@ func (c *closure) compile() int {
 	slices.Sort(c.views)
 	for _, view := range c.views {
 		st := stage{view: view}
-		for lane := range c.lanesOf(c.holders[view]).All() {
-			st.slots = append(st.slots, c.state(lane, view))
-			c.edgesInto(c.state(lane, view), func(e store.Edge) { st.edges = append(st.edges, e) })
+		for role := range c.rolesOf(c.holders[view]).All() {
+			st.slots = append(st.slots, c.state(role, view))
+			c.edgesInto(c.state(role, view), func(e store.Edge) { st.edges = append(st.edges, e) })
 		}
 		c.stages[view.Last()+1] = append(c.stages[view.Last()+1], st)
 	}
@@ -111,8 +111,8 @@ func (c *closure) compile() int {
 func (c *closure) start() bool {
 	w := world{slots: make([][]member, len(c.slots))}
 	w.slots[noSlot] = []member{{}}
-	for lane := range c.lanes {
-		c.admit(&w, c.state(lane, 0), member{value: c.machine.Do(store.New.Of(0, store.Value(lane))).Value})
+	for role := range c.roles {
+		c.admit(&w, c.state(role, 0), member{value: c.machine.Do(store.New.Of(0, store.Value(role))).Value})
 	}
 	c.crowded[0] = !c.fill(&w, 0)
 	c.worlds[0] = []world{w}
@@ -122,25 +122,27 @@ func (c *closure) start() bool {
 // extend branches on the result of update i. Each run makes it from one state only.
 func (c *closure) extend(i int) (extension, model.Read) {
 	if c.crowded[i+1] = c.crowded[i]; c.crowded[i] {
-		return accepted, 0
+		return accepted, noRead
 	}
 	a := c.actions[i]
 	operand := a.stamp.Labelled(c.history.Labels[i])
 	var worlds []world
 	var refusingReads []model.Read
-	failed := false
+	failed, someBarred := false, false
 	for _, w := range c.worlds[i] {
 		least := map[store.Result]cost{}
 		var results []store.Result
 		for _, from := range w.slots[a.from] {
 			result := c.machine.Do(store.Update.Of(from.value, operand))
-			switch c, known := least[result]; {
+			switch cheapest, known := least[result]; {
 			case result.Value == store.Refused:
-				refusingReads = append(refusingReads, from.value.Read())
+				refusingReads = append(refusingReads, c.machine.Read(from.value))
+			case result.Value == store.Barred:
+				someBarred = true
 			case result.Value == store.Failed:
 				failed = true
 			case known:
-				least[result] = cost{min(c.restarts, from.restarts), min(c.merges, from.merges)}
+				least[result] = cost{min(cheapest.restarts, from.restarts), min(cheapest.merges, from.merges)}
 			default:
 				least[result], results = from.cost, append(results, result)
 			}
@@ -154,7 +156,7 @@ func (c *closure) extend(i int) (extension, model.Read) {
 			}
 			if len(worlds) == mostWorlds || !c.fill(&next, i+1) {
 				c.crowded[i+1] = true
-				return accepted, 0
+				return accepted, noRead
 			}
 			worlds = append(worlds, next)
 		}
@@ -163,22 +165,22 @@ func (c *closure) extend(i int) (extension, model.Read) {
 	if worlds == nil && !failed && !c.doubt[i] && len(slices.Compact(refusingReads)) == 1 {
 		return refused, refusingReads[0]
 	}
-	if worlds == nil && i < c.shape.Size-1 {
-		return refused, 0
+	if worlds == nil && (i < c.shape.Size-1 || !failed && refusingReads == nil) {
+		return barred, noRead
 	}
-	c.doubt[i+1] = c.doubt[i] || failed || refusingReads != nil
-	return accepted, 0
+	c.doubt[i+1] = c.doubt[i] || failed || someBarred || refusingReads != nil
+	return accepted, noRead
 }
 
 func (c *closure) conclude() (conclusion, model.Read) {
 	size := c.shape.Size
 	if c.crowded[size] || c.doubt[size] {
-		return suspect, 0
+		return suspect, noRead
 	}
 	var wholeReads []model.Read
 	for _, w := range c.worlds[size] {
 		if w.failed || c.p.CheckMergeLaws && !c.lawful(w) {
-			return suspect, 0
+			return suspect, noRead
 		}
 		for _, st := range c.stages[size] {
 			if !c.isNew(st.view) {
@@ -187,21 +189,21 @@ func (c *closure) conclude() (conclusion, model.Read) {
 			var reads []model.Read
 			for _, slot := range st.slots {
 				for _, m := range w.slots[slot] {
-					reads = append(reads, m.value.Read())
+					reads = append(reads, c.machine.Read(m.value))
 				}
 			}
 			if st.view == c.shape.Whole() {
 				wholeReads = append(wholeReads, reads...)
 			} else if len(slices.Compact(reads)) > 1 {
-				return suspect, 0
+				return suspect, noRead
 			}
 		}
 	}
 	if wholeReads == nil {
-		return noRead, 0
+		return unseen, noRead
 	}
 	if len(slices.Compact(wholeReads)) > 1 {
-		return suspect, 0
+		return suspect, noRead
 	}
 	return oneRead, wholeReads[0]
 }

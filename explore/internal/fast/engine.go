@@ -5,10 +5,8 @@ package fast
 
 import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
-	"github.com/crdtcheck/crdtcheck/explore/internal/judge"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
-	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // prover reasons about the labellings of one shape, one update after another.
@@ -23,12 +21,16 @@ type prover interface {
 	conclude() (conclusion, model.Read)
 }
 
+// noRead goes with the results that need none.
+var noRead model.Read
+
 type extension int
 
 const (
 	accepted extension = iota
 	refused
-	stuck // the prover's method does not apply
+	barred // no run makes the update, and there is no refusal to judge
+	stuck  // the prover's method does not apply
 )
 
 type conclusion int
@@ -36,8 +38,8 @@ type conclusion int
 const (
 	// oneRead: every run that sees the whole history gives the same read, and nothing else is amiss.
 	oneRead conclusion = iota
-	// noRead: nothing is amiss, and the bound on merges lets no replica see the whole history.
-	noRead
+	// unseen: nothing is amiss, and the bound on merges lets no replica see the whole history.
+	unseen
 	suspect
 	unproven // the prover's method does not apply
 )
@@ -47,8 +49,8 @@ type Tally struct {
 	Histories uint64 `json:"histories"`
 	LeftOut   uint64 `json:"left_out"`
 	// Accepted and Refused count updates by kind, each once with its causal past.
-	Accepted [spec.MaxKinds]uint64 `json:"accepted"`
-	Refused  [spec.MaxKinds]uint64 `json:"refused"`
+	Accepted [model.MaxKinds]uint64 `json:"accepted"`
+	Refused  [model.MaxKinds]uint64 `json:"refused"`
 	// Work counts the steps checked. Unlike the others, symmetry lowers it.
 	Work uint64 `json:"work"`
 }
@@ -66,13 +68,11 @@ func (t *Tally) Add(other Tally) {
 
 // Config is how an engine works.
 type Config struct {
-	// Symmetry visits one labelling for each way of renaming the elements.
+	// Symmetry visits one labelling for each way of renaming the keys.
 	Symmetry bool
-	// Plain proves nothing and caches nothing: every history gets the exact search.
-	Plain bool
-	// Memory bounds one exact search.
-	Memory int64
-	// Suspect settles a history that could not be proved; see [Engine.Exact].
+	// Unproven leaves every history to Suspect.
+	Unproven bool
+	// Suspect settles a history that could not be proved.
 	Suspect func(*model.History) model.Outcome
 	// Visit, if set, is told of each history that the set accepts, with its possible reads.
 	Visit func(h *model.History, weight uint64, reads []model.Read)
@@ -84,11 +84,11 @@ type Engine struct {
 	// History is the one being examined.
 	History model.History
 
-	p       *model.Problem
-	driver  *driver.Driver
-	machine *store.Machine
-	judge   *judge.Masks
-	labels  []model.Label
+	p        *model.Problem
+	alphabet *model.Alphabet
+	machine  *store.Machine
+	judge    model.Judge
+	labels   []model.Label
 
 	single, general prover
 	prover          prover
@@ -97,18 +97,14 @@ type Engine struct {
 	// dead is the last update of the labels that no run accepts, or -1.
 	dead  int
 	reads []model.Read
-
-	exact exact
 }
 
-// New returns an engine that calls into d and shares the cache.
-func New(p *model.Problem, d *driver.Driver, cache *store.Cache, config Config) *Engine {
-	e := &Engine{Config: config, p: p, driver: d, labels: p.Labels(), general: noProof{}}
-	e.judge = judge.NewMasks(p, &e.History)
-	e.machine = store.NewMachine(p, d, cache)
-	e.machine.Uncached = config.Plain
-	if p.CanIntern() && !config.Plain {
-		e.single, e.general = newSingle(p, e.machine, &e.History), newClosure(p, e.machine, &e.History)
+// New returns an engine that makes its calls through a machine.
+func New(p *model.Problem, machine *store.Machine, config Config) *Engine {
+	e := &Engine{Config: config, p: p, alphabet: p.Type.Alphabet(), machine: machine, labels: p.Labels(), general: noProof{}}
+	e.judge = p.Type.Judge(p, &e.History)
+	if !config.Unproven {
+		e.single, e.general = newSingle(p, machine, &e.History), newClosure(p, machine, &e.History)
 	}
 	return e
 }
@@ -129,23 +125,24 @@ func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, 
 	return e.tally, ok
 }
 
-// label tries the labels of update i and all later ones. The earlier ones name the first used elements.
-func (e *Engine) label(i int, used uint8, weight uint64) bool {
+// label tries the labels of update i and all later ones. The earlier ones name the first used keys.
+func (e *Engine) label(i int, used int, weight uint64) bool {
 	h := &e.History
 	if i == h.Size {
 		return e.conclude(weight)
 	}
-	e.driver.Poll()
+	e.machine.Poll()
 	if e.machine.Full() {
 		e.renew(i)
 	}
 	for _, label := range e.labels {
 		used, weight := used, weight
-		if e.Symmetry && label.Element >= used {
-			if label.Element > used {
-				break
+		if e.Symmetry {
+			var ways uint64
+			if used, ways = e.alphabet.Introduces(label.Update, used); ways == 0 {
+				continue
 			}
-			used, weight = used+1, weight*uint64(len(e.p.Elements)-int(used))
+			weight *= ways
 		}
 		h.Labels[i] = label
 		e.judge.Label(i)
@@ -154,7 +151,7 @@ func (e *Engine) label(i int, used uint8, weight uint64) bool {
 			return false
 		case result == refused && h.Tips == 1<<i:
 			// The attempt has seen all else, so no other shape holds it.
-			e.tally.Refused[label.Kind] += weight
+			e.tally.Refused[e.kind(i)] += weight
 			if !e.judge.MayRefuse(i, read) {
 				e.Suspect(h)
 			}
@@ -166,6 +163,8 @@ func (e *Engine) label(i int, used uint8, weight uint64) bool {
 	}
 	return true
 }
+
+func (e *Engine) kind(i int) int { return e.alphabet.Updates[e.History.Labels[i].Update].Kind }
 
 // renew moves to a fresh cache, and redoes the first updates there.
 func (e *Engine) renew(updates int) {
@@ -188,14 +187,14 @@ func (e *Engine) conclude(weight uint64) bool {
 		return false
 	}
 	e.reads = append(e.reads[:0], read)
-	if verdict == noRead {
+	if verdict == unseen {
 		e.reads = e.reads[:0]
 	} else if (verdict == suspect || !e.judge.Allows(read)) && !e.settle(weight) {
 		return true
 	}
 	e.tally.Histories += weight
 	if h.Tips.Len() == 1 {
-		e.tally.Accepted[h.Labels[h.Size-1].Kind] += weight
+		e.tally.Accepted[e.kind(h.Size-1)] += weight
 	}
 	if e.Visit != nil {
 		e.Visit(h, weight, e.reads)
@@ -211,13 +210,13 @@ func (e *Engine) settle(weight uint64) bool {
 		return false
 	}
 	if h.Tips.Len() == 1 && outcome.Refused.Has(h.Size-1) {
-		e.tally.Refused[h.Labels[h.Size-1].Kind] += weight
+		e.tally.Refused[e.kind(h.Size-1)] += weight
 	}
 	if !outcome.Reached {
-		e.dead = outcome.Refused.Last()
-		// With fewer elements, the same first labels would have had a richer allowance.
+		e.dead = (outcome.Refused | outcome.Barred).Last()
+		// With fewer keys, the same first labels would have had a richer budget.
 		prefix := model.History{Shape: model.Shape{Size: e.dead + 1}, Labels: h.Labels}
-		if e.p.Thrift != nil && prefix.Elements() != h.Elements() {
+		if e.p.Budgets != nil && e.alphabet.KeysOf(&prefix) != e.alphabet.KeysOf(h) {
 			e.dead = -1
 		}
 	}
@@ -233,5 +232,5 @@ type noProof struct{}
 
 func (noProof) compile() int                       { return 1 }
 func (noProof) start() bool                        { return true }
-func (noProof) extend(int) (extension, model.Read) { return accepted, 0 }
-func (noProof) conclude() (conclusion, model.Read) { return suspect, 0 }
+func (noProof) extend(int) (extension, model.Read) { return accepted, noRead }
+func (noProof) conclude() (conclusion, model.Read) { return suspect, noRead }

@@ -16,8 +16,8 @@ type graph struct {
 	shape *model.Shape
 	// loose lets every replica hold every view and merge every state.
 	loose bool
-	// lanes is the number of replicas whose states are told apart.
-	lanes int
+	// roles is the number of replicas whose states are told apart: one, if the set is portable.
+	roles int
 
 	views []model.Mask
 	// holders has, for each view, a bit for each replica that can hold it.
@@ -30,7 +30,7 @@ type graph struct {
 
 // slot is a state slot, or a message slot that carries the updates in view.
 type slot struct {
-	lane    int
+	role    int
 	view    model.Mask
 	message bool
 }
@@ -39,11 +39,11 @@ type slot struct {
 const noSlot = 0
 
 func newGraph(p *model.Problem, shape *model.Shape, loose bool) *graph {
-	g := &graph{p: p, shape: shape, loose: loose, lanes: p.Replicas}
+	g := &graph{p: p, shape: shape, loose: loose, roles: p.Replicas}
 	if p.Info.Portable {
-		g.lanes = 1
+		g.roles = 1
 	}
-	g.slotOf = make([][1 << model.MaxOps]uint16, g.lanes)
+	g.slotOf = make([][1 << model.MaxOps]uint16, g.roles)
 	return g
 }
 
@@ -53,7 +53,7 @@ func (g *graph) reset() {
 		g.holders[view] = 0
 	}
 	for _, s := range g.slots {
-		g.slotOf[s.lane][s.view] = noSlot
+		g.slotOf[s.role][s.view] = noSlot
 	}
 	g.views, g.slots = g.views[:0], append(g.slots[:0], slot{})
 	g.messageOf = [model.MaxOps][model.MaxOps]uint16{}
@@ -87,35 +87,35 @@ func (g *graph) canHold(r int, view model.Mask) bool {
 // need checking: the others are checked with the history that they span.
 func (g *graph) isNew(view model.Mask) bool { return view.Covers(g.shape.Tips) }
 
-// lanesOf converts a set of replicas to the set of their lanes.
-func (g *graph) lanesOf(replicas uint8) model.Mask {
-	if g.lanes == 1 {
+// rolesOf converts a set of replicas to the set of their roles.
+func (g *graph) rolesOf(replicas uint8) model.Mask {
+	if g.roles == 1 {
 		return model.Mask(min(replicas, 1))
 	}
 	return model.Mask(replicas)
 }
 
-// replicasOf returns the replicas of a lane that can hold a view.
-func (g *graph) replicasOf(lane int, view model.Mask) uint8 {
-	if g.lanes == 1 {
+// replicasOf returns the replicas of a role that can hold a view.
+func (g *graph) replicasOf(role int, view model.Mask) uint8 {
+	if g.roles == 1 {
 		return g.holders[view]
 	}
-	return g.holders[view] & (1 << lane)
+	return g.holders[view] & (1 << role)
 }
 
-func (g *graph) laneOf(replica int) int { return min(replica, g.lanes-1) }
+func (g *graph) roleOf(replica int) int { return min(replica, g.roles-1) }
 
 func (g *graph) add(s slot) uint16 {
 	g.slots = append(g.slots, s)
 	return uint16(len(g.slots) - 1)
 }
 
-// state returns the slot of a lane at a view.
-func (g *graph) state(lane int, view model.Mask) uint16 {
-	if g.slotOf[lane][view] == noSlot {
-		g.slotOf[lane][view] = g.add(slot{lane: lane, view: view})
+// state returns the slot of a role at a view.
+func (g *graph) state(role int, view model.Mask) uint16 {
+	if g.slotOf[role][view] == noSlot {
+		g.slotOf[role][view] = g.add(slot{role: role, view: view})
 	}
-	return g.slotOf[lane][view]
+	return g.slotOf[role][view]
 }
 
 // message returns the slot of one replica's deltas from first to last, joined.
@@ -134,9 +134,9 @@ type action struct {
 }
 
 func (g *graph) action(i int) action {
-	s, lane := g.shape, g.laneOf(int(g.shape.Owner[i]))
+	s, role := g.shape, g.roleOf(int(g.shape.Owner[i]))
 	return action{
-		from: g.state(lane, s.Saw[i]), to: g.state(lane, s.Saw[i]|1<<i), message: g.message(i, i),
+		from: g.state(role, s.Saw[i]), to: g.state(role, s.Saw[i]|1<<i), message: g.message(i, i),
 		stamp: store.Stamp(s.ID(i), int(s.Depth[i])),
 	}
 }
@@ -162,8 +162,8 @@ func (g *graph) mayGain(replicas uint8, from, to model.Mask) uint8 {
 
 // edgesInto visits the merges, deliveries and restart that lead into a state slot.
 func (g *graph) edgesInto(to uint16, visit func(store.Edge)) {
-	lane, view := g.slots[to].lane, g.slots[to].view
-	receivers := g.replicasOf(lane, view)
+	role, view := g.slots[to].role, g.slots[to].view
+	receivers := g.replicasOf(role, view)
 	for _, from := range g.views {
 		if !view.Covers(from) || g.mayGain(receivers, from, view) == 0 {
 			continue
@@ -181,19 +181,19 @@ func (g *graph) edgesInto(to uint16, visit func(store.Edge)) {
 }
 
 func (g *graph) mergesInto(to uint16, from model.Mask, visit func(store.Edge)) {
-	lane, view := g.slots[to].lane, g.slots[to].view
+	role, view := g.slots[to].role, g.slots[to].view
 	for _, sent := range g.views {
 		if from|sent != view {
 			continue
 		}
-		for sender := range g.lanesOf(g.holders[sent]).All() {
-			visit(store.Edge{Verb: store.Merge, A: g.state(lane, from), B: g.state(sender, sent), To: to})
+		for sender := range g.rolesOf(g.holders[sent]).All() {
+			visit(store.Edge{Verb: store.Merge, A: g.state(role, from), B: g.state(sender, sent), To: to})
 		}
 	}
 }
 
 func (g *graph) deliveriesInto(to uint16, from model.Mask, receivers uint8, visit func(store.Edge)) {
-	s, lane, view := g.shape, g.slots[to].lane, g.slots[to].view
+	s, role, view := g.shape, g.slots[to].role, g.slots[to].view
 	// A delta may arrive after a state that holds its update.
 	mayRepeat := g.p.Duplicates || g.p.MergesStates()
 	for first := range view.All() {
@@ -206,7 +206,7 @@ func (g *graph) deliveriesInto(to uint16, from model.Mask, receivers uint8, visi
 				break
 			}
 			if reached |= 1 << last; reached == view {
-				visit(store.Edge{Verb: store.Deliver, A: g.state(lane, from), B: g.message(first, last), To: to})
+				visit(store.Edge{Verb: store.Deliver, A: g.state(role, from), B: g.message(first, last), To: to})
 			}
 			if !g.p.Joins() {
 				break

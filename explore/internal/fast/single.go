@@ -65,8 +65,8 @@ func (s *single) compile() int {
 
 func (s *single) compileChecks(view model.Mask) {
 	first := uint16(noSlot)
-	for lane := range s.lanesOf(s.holders[view]).All() {
-		to := s.state(lane, view)
+	for role := range s.rolesOf(s.holders[view]).All() {
+		to := s.state(role, view)
 		s.define(to)
 		if first == noSlot {
 			first = to
@@ -74,14 +74,14 @@ func (s *single) compileChecks(view model.Mask) {
 			s.agreeing = append(s.agreeing, [2]uint16{first, to})
 		}
 		s.edgesInto(to, func(e store.Edge) {
-			if e.Verb != store.Merge || s.lanes > 1 {
+			if e.Verb != store.Merge || s.roles > 1 {
 				s.check(e)
 			}
 		})
-		if s.lanes > 1 || !s.p.MergesStates() {
+		if s.roles > 1 || !s.p.MergesStates() {
 			continue
 		}
-		// With one lane, a pair of views needs one look-up for both directions.
+		// With one role, a pair of views needs one look-up for both directions.
 		for i, a := range s.views {
 			for _, b := range s.views[i:] {
 				if a|b == view {
@@ -131,7 +131,7 @@ func (s *single) define(to uint16) {
 		return // its update gives it
 	case at.message:
 		e = s.joinInto(to)
-	case at.view == s.shape.Saw[top]|1<<top && at.lane == s.laneOf(int(s.shape.Owner[top])):
+	case at.view == s.shape.Saw[top]|1<<top && at.role == s.roleOf(int(s.shape.Owner[top])):
 		return // its update gives it
 	default:
 		e = s.lastArrival(to)
@@ -143,17 +143,17 @@ func (s *single) define(to uint16) {
 
 // lastArrival returns an edge by which the slot's replica can have learnt one last update.
 func (s *single) lastArrival(to uint16) store.Edge {
-	lane, view := s.slots[to].lane, s.slots[to].view
+	role, view := s.slots[to].role, s.slots[to].view
 	// Nothing else in the view can need the highest update that came from outside.
 	last := view.Last()
 	if !s.loose {
-		last = (view &^ s.floor(bits.TrailingZeros8(s.replicasOf(lane, view)), view)).Last()
+		last = (view &^ s.floor(bits.TrailingZeros8(s.replicasOf(role, view)), view)).Last()
 	}
-	e := store.Edge{Verb: store.Merge, A: s.state(lane, view&^(1<<last)), To: to}
+	e := store.Edge{Verb: store.Merge, A: s.state(role, view&^(1<<last)), To: to}
 	switch {
 	case s.p.Delivers():
 		e.Verb, e.B = store.Deliver, s.message(last, last)
-	case s.lanes == 1:
+	case s.roles == 1:
 		e.Verb, e.B = store.MergeBoth, s.action(last).to
 	default:
 		e.B = s.action(last).to
@@ -163,7 +163,7 @@ func (s *single) lastArrival(to uint16) store.Edge {
 
 func (s *single) start() bool {
 	for _, slot := range s.initial {
-		s.values[slot] = s.machine.Do(store.New.Of(0, store.Value(s.slots[slot].lane))).Value
+		s.values[slot] = s.machine.Do(store.New.Of(0, store.Value(s.slots[slot].role))).Value
 		if s.values[slot] == store.Failed {
 			return false
 		}
@@ -176,23 +176,25 @@ func (s *single) extend(i int) (extension, model.Read) {
 	from := s.values[a.from]
 	result := s.machine.Do(store.Update.Of(from, a.stamp.Labelled(s.history.Labels[i])))
 	if result.Value == store.Refused {
-		return refused, from.Read()
+		return refused, s.machine.Read(from)
+	} else if result.Value == store.Barred {
+		return barred, noRead
 	}
 	s.values[a.to], s.values[a.message] = result.Value, result.Message
 	if result.Value == store.Failed || !s.machine.Define(s.defining[i], s.values) {
-		return stuck, 0
+		return stuck, noRead
 	}
-	return accepted, 0
+	return accepted, noRead
 }
 
 func (s *single) conclude() (conclusion, model.Read) {
 	if !s.machine.Check(s.absorptions, s.checks, s.values) {
-		return unproven, 0
+		return unproven, noRead
 	}
 	for _, pair := range s.agreeing {
-		if s.values[pair[0]].Read() != s.values[pair[1]].Read() {
-			return suspect, 0
+		if s.machine.Read(s.values[pair[0]]) != s.machine.Read(s.values[pair[1]]) {
+			return suspect, noRead
 		}
 	}
-	return oneRead, s.values[s.whole].Read()
+	return oneRead, s.machine.Read(s.values[s.whole])
 }

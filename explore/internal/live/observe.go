@@ -1,14 +1,11 @@
 package live
 
 import (
-	"iter"
-	"slices"
-	"strings"
-
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
-	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // observe queues the reads that follow a step, or the start.
@@ -24,7 +21,13 @@ func (r *Run) observe(rec record) {
 }
 
 func (r *Run) readsAt(rec record, replica int) bool {
-	return r.mode != Quick || rec.step >= 0 && replica == r.Steps[rec.step].Replica
+	return r.mode != Quick || rec.step < 0 || replica == r.Steps[rec.step].Replica
+}
+
+// read returns what a replica reads now.
+func (r *Run) read(replica int) model.Read {
+	r.settle()
+	return r.replicas[replica].last.Read
 }
 
 // settle runs the pending steps and judges them in order.
@@ -54,14 +57,12 @@ func (r *Run) settle() {
 }
 
 func (r *Run) settleStep(rec *record, calls []impls.Call) {
-	reads := make([][]string, len(r.replicas))
+	reads := make([]model.Read, len(r.replicas))
 	next := rec.reads
 	for i := range r.replicas {
-		reads[i] = r.replicas[i].read
-		if r.readsAt(*rec, i) {
-			if call := &r.d.Calls[next]; call.Err == nil && !slices.Equal(call.Elements, reads[i]) {
-				reads[i] = slices.Clone(call.Elements)
-				slices.Sort(reads[i])
+		if reads[i] = r.replicas[i].last.Read; r.readsAt(*rec, i) {
+			if call := &r.d.Calls[next]; call.Err == nil {
+				reads[i] = r.p.Type.Read(call, reads[i])
 			}
 			next++
 		}
@@ -69,10 +70,10 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 	var attempt *history.Update
 	refused := false
 	if rec.step >= 0 && r.Steps[rec.step].Verb == history.Apply {
-		made := r.updates[rec.update].Update
+		made := r.updates[rec.update].Data.Update
 		attempt = &made
 		action := &r.d.Calls[rec.action]
-		r.updates[rec.update].message = action.Message
+		r.updates[rec.update].Data.message = action.Message
 		if refused = action.Refused && action.Err == nil; refused {
 			r.Refused = rec.step
 			r.withdraw(rec)
@@ -86,105 +87,64 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 			r.d.MustWork(&calls[i])
 		}
 		if calls[i].Err != nil && calls[i].Do != impls.DoDrop {
-			r.failWithError(rec.step, &calls[i])
+			v := r.fail(model.Error, rec.step, r.replicaOf(rec.step), noRead, noRead)
+			v.Err, v.Call = calls[i].Err, calls[i].Do
 			return
 		}
 	}
 	if refused {
 		r.judgeRefusal(rec, *attempt, reads[attempt.Replica])
 	}
-	if r.Failure == nil {
+	if r.Violation == nil {
 		r.judgeStep(rec, reads)
 	}
 }
 
-func (r *Run) trace(rec *record, reads [][]string, attempt *history.Update, refused bool) {
+func (r *Run) trace(rec *record, reads []model.Read, attempt *history.Update, refused bool) {
 	if rec.step < 0 {
-		for i := range reads {
-			r.Trace.Initial[i].Read = reads[i]
+		for i, read := range reads {
+			r.Trace.Initial[i] = r.observation(read)
 		}
 		return
 	}
 	step := r.Steps[rec.step]
-	event := report.Event{Step: step, Refused: refused, Sources: rec.sources, Seen: r.ids(rec.seen)}
-	event.Read = reads[step.Replica]
+	event := report.Event{Step: step, Observation: r.observation(reads[step.Replica]), Refused: refused, Sources: rec.sources, Seen: r.ids(rec.seen)}
 	if !refused {
 		event.Update = attempt
 	}
-	if event.Judged = r.p.Spec.Present != nil && r.closed(rec.seen); event.Judged {
-		event.Reasons = r.reasons(step.Replica, rec.seen)
+	if r.updates.Closed(r.p.Rules, rec.seen) {
+		event.Reasons, event.Judged = r.oracle(step.Replica, rec.seen).Reasons()
 	}
 	r.Trace.Events = append(r.Trace.Events, event)
 }
 
-// reasons returns the oracle's verdicts on a view. Events share those that have not changed.
-func (r *Run) reasons(replica int, seen bitset) []spec.Reason {
-	at := &r.replicas[replica]
-	for element, updates := range r.changed(seen, at.reasonsOf) {
-		at.reasons = slices.Clone(at.reasons)
-		place, known := slices.BinarySearchFunc(at.reasons, element, func(reason spec.Reason, e string) int { return strings.Compare(reason.Element, e) })
-		if !known {
-			at.reasons = slices.Insert(at.reasons, place, spec.Reason{})
-		}
-		at.reasons[place] = r.p.Spec.Reasons(updates)[0]
-	}
-	at.reasonsOf = seen
-	return at.reasons
-}
-
-// changed yields each element with an update that is in seen but not in before,
-// with all its updates in seen. The slice is good until the next.
-func (r *Run) changed(seen, before bitset) iter.Seq2[string, []history.Update] {
-	return func(yield func(string, []history.Update) bool) {
-		var done []string
-		for i := range seen.except(before) {
-			element := r.updates[i].Element
-			if slices.Contains(done, element) {
-				continue
-			}
-			done, r.scratch = append(done, element), r.scratch[:0]
-			for _, j := range r.ofElement[element] {
-				if seen.has(j) {
-					r.scratch = append(r.scratch, r.updates[j].Update)
-				}
-			}
-			if !yield(element, r.scratch) {
-				return
-			}
-		}
-	}
+func (r *Run) observation(read model.Read) report.Observation {
+	return report.Observation{Read: r.p.Type.Listed(read)}
 }
 
 // show adds to the trace how the set describes the replica of a step, or all at the start.
 func (r *Run) show(step int) {
-	describe := func(replica int, into *report.Observation) {
-		call := r.d.Queue(impls.DoShow, r.replicas[replica].handle)
-		if r.d.Flush(); call.Err == nil {
-			into.State = string(call.Dump)
-		}
-		r.d.Reset()
-	}
 	if step >= 0 {
-		describe(r.Steps[step].Replica, &r.Trace.Events[step].Observation)
+		r.Trace.Events[step].State = r.describe(r.replicas[r.Steps[step].Replica].handle)
 		return
 	}
-	for i := range r.replicas {
-		describe(i, &r.Trace.Initial[i])
+	for i, at := range r.replicas {
+		r.Trace.Initial[i].State = r.describe(at.handle)
 	}
 }
 
-func (r *Run) spelt(seen bitset) []history.Update {
-	var updates []history.Update
-	for i := range seen.all() {
-		updates = append(updates, r.updates[i].Update)
+func (r *Run) describe(handle int) string {
+	defer r.d.Reset()
+	call := r.d.Queue(impls.DoShow, handle)
+	if r.d.Flush(); call.Err != nil {
+		return ""
 	}
-	return updates
+	return string(call.Dump)
 }
 
-func (r *Run) ids(seen bitset) []history.ID {
-	var ids []history.ID
-	for i := range seen.all() {
-		ids = append(ids, r.updates[i].ID)
+func (r *Run) ids(seen network.View) (ids []history.ID) {
+	for u := range r.updates.In(seen) {
+		ids = append(ids, u.ID)
 	}
 	return ids
 }

@@ -3,19 +3,20 @@ package live
 import (
 	"slices"
 
-	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
 // snapshot is one replica's state at one moment.
 type snapshot struct {
+	// name is empty unless the state was sent.
 	name    string
 	handle  int
 	replica int
-	seen    bitset
+	seen    network.View
 	// step is the step that a merge of it draws on, or -1.
 	step int
-	// logged is the length of the run's log at that moment.
+	// logged is the length of the run's changes at that moment.
 	logged int
 }
 
@@ -29,7 +30,7 @@ func (r *Run) snapshot(name string) *snapshot {
 // present refers to the live replica, so it is good only until that moves.
 func (r *Run) present(replica int) *snapshot {
 	at := &r.replicas[replica]
-	return &snapshot{history.ReplicaName(replica), at.handle, replica, at.seen, at.lastStep, len(r.log)}
+	return &snapshot{"", at.handle, replica, at.Seen, at.lastStep, len(r.changes)}
 }
 
 // freeze keeps a replica's present state for later.
@@ -42,9 +43,9 @@ func (r *Run) freeze(replica int, name string) *snapshot {
 	}
 	// A replica that only ever merges this state is part of a real run, so it
 	// cannot cause a false alarm, as a replay with other random tags would.
-	relay := r.create(r.p.Replicas)
-	r.d.Queue(impls.DoMerge, relay).From = s.handle
-	s.handle = relay
+	spare := r.create(r.p.Replicas)
+	r.d.Queue(impls.DoMerge, spare).From = s.handle
+	s.handle = spare
 	return s
 }
 
@@ -57,7 +58,7 @@ func (r *Run) copyOf(s *snapshot) int {
 	for i, at := range r.replicas {
 		copies[at.handle] = r.d.New(i, r.p.Replicas)
 	}
-	for _, call := range r.log[:s.logged] {
+	for _, call := range r.changes[:s.logged] {
 		call.Handle = copies[call.Handle]
 		if copied, live := copies[call.From]; live {
 			call.From = copied

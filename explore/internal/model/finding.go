@@ -15,11 +15,32 @@ type Finding struct {
 	Side int
 	// Against is the second set's run of the same history, if the two disagree.
 	Against []history.Step
+	// Replicas is how many replicas the run had, idle ones included.
+	Replicas int
+	// Keys lists the keys that the steps name, in order of first use.
+	Keys []int
+}
+
+// Finding returns the finding that these steps make.
+func (p *Problem) Finding(broken Property, steps []history.Step) *Finding {
+	f := &Finding{Property: broken, Steps: steps, Side: p.Side, Replicas: p.Replicas}
+	for _, step := range steps {
+		if step.Verb != history.Apply {
+			continue
+		}
+		update, _ := p.Type.Number(step) // a step that was taken has one
+		for _, key := range p.Type.Alphabet().Updates[update].Keys {
+			if !slices.Contains(f.Keys, key) {
+				f.Keys = append(f.Keys, key)
+			}
+		}
+	}
+	return f
 }
 
 // Size is what makes one finding smaller than another, most significant first.
 type Size struct {
-	Updates, Replicas, Elements int
+	Updates, Replicas, Keys int
 	// Steps counts a late state as two, its send and its merge.
 	Steps int
 	// HighestReplica prefers r1 and r2 to r2 and r3.
@@ -46,20 +67,8 @@ func (f *Finding) Size() Size {
 		}
 	}
 	size.HighestReplica = max(HighestReplica(f.Steps...), HighestReplica(f.Against...))
-	size.Replicas, size.Elements = len(replicas), len(ElementsOf(f.Steps))
+	size.Replicas, size.Keys = len(replicas), len(f.Keys)
 	return size
-}
-
-// ElementsOf lists the elements that the steps update, in order of first use.
-func ElementsOf(steps []history.Step) []string {
-	var elements []string
-	seen := map[string]bool{}
-	for _, step := range steps {
-		if step.Verb == history.Apply && !seen[step.Element] {
-			seen[step.Element], elements = true, append(elements, step.Element)
-		}
-	}
-	return elements
 }
 
 // HighestReplica returns the highest replica that the steps name.
@@ -76,26 +85,17 @@ func HighestReplica(steps ...history.Step) (highest int) {
 // Compare orders sizes, the smallest first.
 func (s Size) Compare(t Size) int {
 	return cmp.Or(cmp.Compare(s.Updates, t.Updates), cmp.Compare(s.Replicas, t.Replicas),
-		cmp.Compare(s.Elements, t.Elements), cmp.Compare(s.Steps, t.Steps), cmp.Compare(s.HighestReplica, t.HighestReplica))
+		cmp.Compare(s.Keys, t.Keys), cmp.Compare(s.Steps, t.Steps), cmp.Compare(s.HighestReplica, t.HighestReplica))
 }
 
 // Compare is a total order on findings, the smallest first, so that the one
-// reported does not depend on the order in which they were found. Ties prefer
-// the elements that come first in elements.
-func (f *Finding) Compare(g *Finding, elements []string) int {
+// reported does not depend on the order in which they were found. Ties prefer low keys.
+func (f *Finding) Compare(g *Finding) int {
 	if order := f.Size().Compare(g.Size()); order != 0 {
 		return order
 	}
-	highest := func(steps []history.Step) (index int) {
-		for _, step := range steps {
-			if step.Verb == history.Apply {
-				index = max(index, slices.Index(elements, step.Element))
-			}
-		}
-		return index
-	}
 	byText := func(a, b history.Step) int { return cmp.Compare(a.String(), b.String()) }
-	return cmp.Or(cmp.Compare(highest(f.Steps), highest(g.Steps)), slices.CompareFunc(f.Steps, g.Steps, byText),
+	return cmp.Or(cmp.Compare(Update{Keys: f.Keys}.HighestKey(), Update{Keys: g.Keys}.HighestKey()), slices.CompareFunc(f.Steps, g.Steps, byText),
 		slices.CompareFunc(f.Against, g.Against, byText), cmp.Compare(f.Side, g.Side))
 }
 
@@ -103,8 +103,8 @@ func (f *Finding) Compare(g *Finding, elements []string) int {
 type Outcome struct {
 	// Reached: some run makes all the updates.
 	Reached bool
-	// Refused holds the updates that some run refuses.
-	Refused Mask
+	// Refused holds the updates that some run refuses, and Barred those that one may not try.
+	Refused, Barred Mask
 	// Reads holds each read of a replica that has seen the whole history, with
 	// a shortest schedule that gives it.
 	Reads map[Read][]history.Step
@@ -133,12 +133,21 @@ type Unfinished string
 
 func (u Unfinished) Error() string { return string(u) }
 
-// NoFixedPoint is why a search without a bound on merges would never end.
-const NoFixedPoint Unfinished = "the set's states have no fixed point: they keep changing under merges that bring no new update, " +
-	"or depend on the order of arrival in too many ways. Bound the merges with --merges, or leave counters and order out of the dump"
+// The reasons, which package words spells out.
+const (
+	NoFixedPoint     Unfinished = "no fixed point"
+	TooLarge         Unfinished = "too many systems"
+	Nondeterministic Unfinished = "nondeterministic"
+	Upset            Unfinished = "upset by shared memory"
+	// Hung ends a search at the first call that hangs: each other would take as long.
+	Hung     Unfinished = "hung"
+	SlowCall Unfinished = "slow once"
+)
 
-// Hung is why a search ends at the first call that hangs: each other would take as long.
-const Hung Unfinished = "a call into the set did not return"
+// Unconfirmed is a finding that did not show again on fresh replicas.
+type Unconfirmed struct{ *Finding }
+
+func (Unconfirmed) Error() string { return "unconfirmed" }
 
 // Learnt ends a search whose method does not suit a trait that just showed.
 type Learnt struct {

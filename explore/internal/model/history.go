@@ -3,7 +3,9 @@ package model
 import (
 	"iter"
 	"math/bits"
+	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
@@ -84,11 +86,11 @@ func (s *Shape) ID(i int) history.ID {
 }
 
 // Needs returns what a replica must have seen before the network hands it update i.
-func (s *Shape) Needs(i int, network Network) Mask {
-	switch network {
-	case Unordered:
+func (s *Shape) Needs(i int, name network.Name) Mask {
+	switch name {
+	case network.Unordered:
 		return 0
-	case FIFO:
+	case network.FIFO:
 		return s.Earlier(i)
 	default:
 		return s.Past[i]
@@ -97,20 +99,20 @@ func (s *Shape) Needs(i int, network Network) Mask {
 
 // Views calls visit, in no particular order, with each superset of least that
 // the network lets a replica see.
-func (s *Shape) Views(network Network, least Mask, visit func(Mask)) {
-	s.viewsFrom(0, 0, network, least, visit)
+func (s *Shape) Views(name network.Name, least Mask, visit func(Mask)) {
+	s.viewsFrom(0, 0, name, least, visit)
 }
 
-func (s *Shape) viewsFrom(i int, view Mask, network Network, least Mask, visit func(Mask)) {
+func (s *Shape) viewsFrom(i int, view Mask, name network.Name, least Mask, visit func(Mask)) {
 	if i == s.Size {
 		visit(view)
 		return
 	}
 	if !least.Has(i) {
-		s.viewsFrom(i+1, view, network, least, visit)
+		s.viewsFrom(i+1, view, name, least, visit)
 	}
-	if view.Covers(s.Needs(i, network)) {
-		s.viewsFrom(i+1, view|1<<i, network, least, visit)
+	if view.Covers(s.Needs(i, name)) {
+		s.viewsFrom(i+1, view|1<<i, name, least, visit)
 	}
 }
 
@@ -139,56 +141,50 @@ type History struct {
 	Labels [MaxOps]Label
 }
 
-// Elements is the set of elements that the updates name.
-func (h *History) Elements() (used Read) {
+// KeysOf is the keys that a history's updates name, one bit each.
+func (a *Alphabet) KeysOf(h *History) (used uint8) {
 	for _, label := range h.Labels[:h.Size] {
-		used |= 1 << label.Element
+		used |= a.Updates[label.Update].KeySet()
 	}
 	return used
 }
 
-// Renamed returns the history with other replicas and elements.
-func (h *History) Renamed(replicas, elements []uint8) History {
-	var renamed History
+// Renamed returns the history with other replicas and keys.
+func (h *History) Renamed(a *Alphabet, replicas, keys []uint8) History {
+	renamed := History{Labels: h.Labels}
 	for i := range h.Size {
 		renamed.Shape = renamed.With(int(replicas[h.Owner[i]]), h.Saw[i])
-		renamed.Labels[i] = h.Labels[i]
-		renamed.Labels[i].Element = elements[h.Labels[i].Element]
+		renamed.Labels[i].Update = uint16(a.Renamed(int(h.Labels[i].Update), func(key int) int { return int(keys[key]) }))
 	}
 	return renamed
 }
 
-// Embeds reports whether some of h's updates have the kinds and the order of
-// all of part's, whichever replicas made them and whatever the elements are called.
-func (h *History) Embeds(part *History) bool {
-	return h.embedsFrom(part, make([]int, 0, MaxOps))
-}
-
-func (h *History) embedsFrom(part *History, image []int) bool {
-	i := len(image)
-	if i == part.Size {
-		return true
-	}
-candidates:
-	for at := range h.Size {
-		if h.Labels[at].Kind != part.Labels[i].Kind {
-			continue
+// Embeds reports whether some of h's updates have the forms and the order of
+// all of part's, whichever replicas made them and whatever the keys are called.
+func (h *History) Embeds(a *Alphabet, part *History) bool {
+	// image holds the updates of h that stand for the first of part, and own and theirs the keys of each side.
+	var extend func(image, own, theirs []int) bool
+	extend = func(image, own, theirs []int) bool {
+		i := len(image)
+		if i == part.Size {
+			return slices.EqualFunc(own, theirs, func(x, y int) bool { return slices.Index(own, x) == slices.Index(theirs, y) })
 		}
-		for j, other := range image {
-			sameElement := h.Labels[at].Element == h.Labels[other].Element
-			if at == other || h.Saw[other].Has(at) || h.Saw[at].Has(other) != part.Saw[i].Has(j) ||
-				sameElement != (part.Labels[i].Element == part.Labels[j].Element) {
-				continue candidates
+		for at := range h.Size {
+			u, v := a.Updates[h.Labels[at].Update], a.Updates[part.Labels[i].Update]
+			fits := u.Form == v.Form
+			for j, other := range image {
+				fits = fits && at != other && !h.Saw[other].Has(at) && h.Saw[at].Has(other) == part.Saw[i].Has(j)
+			}
+			if fits && extend(append(image, at), append(own, u.Keys...), append(theirs, v.Keys...)) {
+				return true
 			}
 		}
-		if h.embedsFrom(part, append(image, at)) {
-			return true
-		}
+		return false
 	}
-	return false
+	return extend(nil, nil, nil)
 }
 
-// Subsets lists the ways to choose k of n replicas or elements, one bit each.
+// Subsets lists the ways to choose k of n replicas or keys, one bit each.
 func Subsets(n, k int) (chosen []uint8) {
 	for set := range 1 << n {
 		if bits.OnesCount(uint(set)) == k {

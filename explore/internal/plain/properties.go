@@ -1,69 +1,52 @@
 package plain
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/crdtcheck/crdtcheck/explore/internal/judge"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// judge sets sys.Broken if its last step broke a property.
+// judge sets sys.Broken if its last step broke the specification.
 func (s *Search) judge(sys *System) {
 	p := s.Problem
 	switch {
 	case sys.Refused:
-		attempt, at := sys.updates[len(sys.updates)-1], sys.mover()
-		seen, _ := sys.spelt(at.seen)
-		label := attempt.label
-		if !judge.MayRefuse(p, seen, p.Spec.Kinds[label.Kind], p.Elements[label.Element], at.state.Read().Has(label.Element)) {
+		attempt, at := &sys.updates[len(sys.updates)-1], sys.mover()
+		if !sys.oracle(at.seen).MayRefuse(sys.spelt(attempt), at.read) {
 			sys.Broken = model.Refusal
 		}
-	case sys.Broken == "" || sys.Broken == model.Convergence:
+	case !sys.Barred && sys.Broken != model.Error && sys.Broken != model.MergeLaws && (p.CheckSpec || p.CheckSequential):
 		// Only the replica that moved can have broken anything, but at the start all are new.
 		for r := range s.active {
-			if sys.parent == nil || r == sys.move.replica {
-				s.judgeRead(sys, sys.replicas[r].held)
+			if at := sys.replicas[r]; (sys.parent == nil || r == sys.move.replica) && sys.updates.Closed(p.Rules, at.seen) {
+				sys.Broken = cmp.Or(sys.oracle(at.seen).Breaks(at.read), sys.Broken)
 			}
 		}
 	}
 }
 
-func (s *Search) judgeRead(sys *System, at held) {
-	p := s.Problem
-	if p.CheckSpec || p.CheckSequential {
-		if seen, closed := sys.spelt(at.seen); closed {
-			if broken := judge.Read(p, seen, at.state.Read()); broken != "" {
-				sys.Broken = broken
-			}
-		}
-	}
-	for q := range s.active {
-		other := sys.replicas[q]
-		if p.CheckConvergence && sys.Broken == "" && other.seen == at.seen && other.state.Read() != at.state.Read() {
-			sys.Broken = model.Convergence
-		}
-	}
+// diverges reports whether a read contradicts the latest of some replica in sys.
+func (s *Search) diverges(sys *System, at replica) bool {
+	return s.Problem.CheckConvergence && slices.ContainsFunc(sys.replicas, func(other replica) bool {
+		return !other.read.IsZero() && at.sighting().Contradicts(other.sighting())
+	})
 }
 
-// spelt writes out the updates in a view, and reports whether the oracle applies to it.
-func (sys *System) spelt(seen view) (updates []history.Update, closed bool) {
-	p, h := sys.search.Problem, sys.History()
-	closed = true
-	for i, u := range sys.updates {
-		if !seen.covers(u.bit) {
-			continue
-		}
-		closed = closed && seen.covers(u.saw) && h.Saw[i] == h.Past[i]
-		clock := make([]int, p.Replicas)
-		h.Clock(i, clock)
-		updates = append(updates, history.Update{
-			ID: u.id, Kind: p.Spec.Kinds[u.label.Kind], Element: p.Elements[u.label.Element],
-			Time: int(u.depth + u.label.Skew), Clock: clock,
-		})
+func (sys *System) oracle(seen network.View) model.Oracle {
+	p := sys.search.Problem
+	oracle := p.Type.Oracle(p)
+	for u := range sys.updates.In(seen) {
+		oracle.See(u.Depth, sys.spelt(u))
 	}
-	return updates, closed
+	return oracle
+}
+
+func (sys *System) spelt(u *update) history.Update {
+	return sys.search.Problem.Update(u.Data.label, u.ID, u.Depth, u.Clock)
 }
 
 // checkLaws queues the shortest failure of a merge law on any three states held so far.
@@ -122,7 +105,7 @@ func (s *Search) lawless(x, y, z store.Value) int {
 // Lawless returns how many of the states it takes to break a merge law, or 0.
 // A merge that fails counts as breaking one.
 func Lawless(p *model.Problem, m Machine, x, y, z store.Value) int {
-	merger := judge.Merger[store.Value]{
+	merger := model.Merger[store.Value]{
 		Merge: func(into store.Value, from ...store.Value) store.Value {
 			for _, source := range from {
 				if into == store.Failed || source == store.Failed {
@@ -133,7 +116,7 @@ func Lawless(p *model.Problem, m Machine, x, y, z store.Value) int {
 			return into
 		},
 		Same:     func(a, b store.Value) bool { return a == b && a != store.Failed },
-		SameRead: func(a, b store.Value) bool { return a.Read() == b.Read() && a != store.Failed && b != store.Failed },
+		SameRead: func(a, b store.Value) bool { return a != store.Failed && b != store.Failed && m.Read(a) == m.Read(b) },
 		Portable: p.Info.Portable,
 	}
 	if law, _, _ := merger.BrokenLaw(x, y, z); law != nil {

@@ -10,7 +10,7 @@ import (
 
 // Finding returns the broken property with its schedule.
 func (sys *System) Finding() *model.Finding {
-	return &model.Finding{Property: sys.Broken, Steps: sys.Schedule(), Side: sys.search.Problem.Side}
+	return sys.search.Problem.Finding(sys.Broken, sys.Schedule())
 }
 
 // Schedule writes out the steps that lead to sys.
@@ -52,7 +52,7 @@ func (sys *System) step(names map[held]string) history.Step {
 	switch m.verb {
 	case history.Apply:
 		u := sys.updates[len(sys.updates)-1]
-		return sys.search.Problem.Step(m.replica, u.label, int(u.depth))
+		return sys.search.Problem.Step(u.Data.label, u.ID, u.Depth)
 	case history.Merge:
 		if from := sys.parent.holder(m.from, m.replica); from >= 0 {
 			step.From = from
@@ -60,10 +60,8 @@ func (sys *System) step(names map[held]string) history.Step {
 			step.Snapshot = names[m.from]
 		}
 	case history.Deliver:
-		for _, u := range sys.updates {
-			if m.carries.covers(u.bit) {
-				step.Messages = append(step.Messages, u.id)
-			}
+		for u := range sys.updates.In(m.carries) {
+			step.Messages = append(step.Messages, u.ID)
 		}
 	}
 	return step

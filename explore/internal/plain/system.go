@@ -9,54 +9,56 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// view is a set of updates; see Search.bit.
-type view uint64
-
-func (v view) covers(other view) bool { return other&^v == 0 }
-
 // held is a state together with the updates that it reflects.
 type held struct {
 	state store.Value
-	seen  view
+	seen  network.View
 }
 
 type replica struct {
 	held
-	delivered view
+	read      model.Read
+	delivered network.View
 	restarts  uint8
 	// idle counts the changes of state since the replica last saw a new update.
 	idle uint8
 }
 
-type update struct {
-	id      history.ID
-	bit     view
+func (r replica) inbox() network.Inbox { return network.Inbox{Seen: r.seen, Delivered: r.delivered} }
+
+func (r replica) sighting() network.Sighting[model.Read] {
+	return network.Sighting[model.Read]{View: r.seen, Read: r.read}
+}
+
+type update = network.Update[made]
+
+// made is what a search keeps of an update.
+type made struct {
 	label   model.Label
-	depth   uint8
 	message store.Value
-	saw     view
 }
 
 // System is all the replicas, the updates made so far and the states that may
 // still arrive, with the step that led here.
 type System struct {
-	// Refused: the step was an update that the set declined.
-	Refused bool
+	// Refused and Barred: the step was an update that the set declined, or that may not be tried.
+	Refused, Barred bool
 	// Broken is the property that the step broke, if any.
 	Broken model.Property
 
 	search   *Search
 	replicas []replica
 	// updates ends with the attempt, if the step was an update that did not succeed.
-	updates []update
+	updates network.Log[made]
 	// pool holds every state that a replica has held, if those may arrive late or the merge laws need them.
 	pool []held
 	// spent counts what the problem bounds over a whole schedule.
-	spent struct{ merges, detours, restarts int }
+	spent struct{ merges, stale, restarts int }
 	key   xxh3.Uint128
 
 	parent *System
@@ -69,12 +71,12 @@ type System struct {
 type move struct {
 	verb    history.Verb
 	replica int
-	from    held // Merge
-	carries view // Deliver
+	from    held         // Merge
+	carries network.View // Deliver
 }
 
 // final systems end a schedule.
-func (sys *System) final() bool { return sys.Refused || sys.Broken != "" }
+func (sys *System) final() bool { return sys.Refused || sys.Barred || sys.Broken != "" }
 
 // Updates counts the updates, a last one that did not succeed included.
 func (sys *System) Updates() int { return len(sys.updates) }
@@ -86,23 +88,27 @@ func (sys *System) Steps() int { return sys.steps }
 // it has seen every update.
 func (sys *System) Mover() (state store.Value, whole bool) {
 	mover := sys.mover()
-	return mover.state, bits.OnesCount64(uint64(mover.seen)) == len(sys.updates)
+	return mover.state, sys.allIn(mover.seen)
 }
 
-func (sys *System) mover() held {
+func (sys *System) mover() replica {
 	if sys.parent == nil {
-		return sys.replicas[bits.TrailingZeros8(sys.search.Replicas)].held
+		return sys.replicas[bits.TrailingZeros8(sys.search.Replicas)]
 	}
-	return sys.replicas[sys.move.replica].held
+	return sys.replicas[sys.move.replica]
+}
+
+func (sys *System) allIn(view network.View) bool {
+	return !slices.ContainsFunc(sys.updates, func(u update) bool { return !view.Has(u.Bit) })
 }
 
 // Informed reports whether every update lies in the causal past of what the mover has seen.
 func (sys *System) Informed() bool {
 	known := sys.mover().seen
 	for _, u := range sys.updates {
-		known |= u.saw
+		known = known.Union(u.Saw)
 	}
-	return bits.OnesCount64(uint64(known)) == len(sys.updates)
+	return sys.allIn(known)
 }
 
 // Peers returns the states of all replicas that have seen just what the mover has.
@@ -122,27 +128,17 @@ func (sys *System) hold(h held) {
 	}
 }
 
-// own returns the updates of one replica.
-func (sys *System) own(r int) (updates view) {
-	for _, u := range sys.updates {
-		if u.id.Replica == r {
-			updates |= u.bit
-		}
-	}
-	return updates
-}
-
 // History returns the updates with their order.
 func (sys *System) History() model.History {
 	var h model.History
 	for i, u := range sys.updates {
 		var saw model.Mask
 		for j, earlier := range sys.updates[:i] {
-			if u.saw.covers(earlier.bit) {
+			if u.Saw.Has(earlier.Bit) {
 				saw |= 1 << j
 			}
 		}
-		h.Shape, h.Labels[i] = h.With(u.id.Replica, saw), u.label
+		h.Shape, h.Labels[i] = h.With(u.ID.Replica, saw), u.Data.label
 	}
 	return h
 }
@@ -154,15 +150,17 @@ func (sys *System) HistoryKey() string { return string(sys.appendUpdates(nil, fa
 func (sys *System) UpdatesKey() string { return string(sys.appendUpdates(nil, true)) }
 
 func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
-	var room [model.MaxOps]update
-	updates := append(room[:0], sys.updates...)
-	slices.SortFunc(updates, func(a, b update) int { return cmp.Compare(a.bit, b.bit) })
+	var room [model.MaxOps]*update
+	updates := room[:0]
+	for i := range sys.updates {
+		updates = append(updates, &sys.updates[i])
+	}
+	slices.SortFunc(updates, func(a, b *update) int { return a.Bit - b.Bit })
 	key = append(key, byte(len(updates)))
 	for _, u := range updates {
-		key = append(key, byte(u.id.Replica), u.label.Kind, u.label.Element, u.label.Skew)
-		key = binary.AppendUvarint(key, uint64(u.saw))
+		key = u.Saw.Append(append(binary.AppendUvarint(key, uint64(u.Data.label.Update)), byte(u.Bit), u.Data.label.Skew))
 		if withMessages {
-			key = binary.AppendUvarint(key, uint64(u.message))
+			key = binary.AppendUvarint(key, uint64(u.Data.message))
 		}
 	}
 	return key
@@ -170,13 +168,13 @@ func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
 
 func (sys *System) appendKey(key []byte) []byte {
 	key = sys.appendUpdates(key, true)
-	key = append(binary.AppendUvarint(key, uint64(sys.spent.merges)), byte(sys.spent.detours))
+	key = append(binary.AppendUvarint(key, uint64(sys.spent.merges)), byte(sys.spent.stale))
 	for _, r := range sys.replicas {
-		key = binary.AppendUvarint(append(r.appendKey(key), r.restarts), uint64(r.delivered))
+		key = r.delivered.Append(append(r.appendKey(key), r.restarts))
 	}
 	var room [32]held
 	pool := append(room[:0], sys.pool...)
-	slices.SortFunc(pool, func(a, b held) int { return cmp.Or(cmp.Compare(a.seen, b.seen), cmp.Compare(a.state, b.state)) })
+	slices.SortFunc(pool, func(a, b held) int { return cmp.Or(cmp.Compare(a.state, b.state), a.seen.Compare(b.seen)) })
 	for _, h := range pool {
 		key = h.appendKey(key)
 	}
@@ -184,5 +182,5 @@ func (sys *System) appendKey(key []byte) []byte {
 }
 
 func (h held) appendKey(key []byte) []byte {
-	return binary.AppendUvarint(binary.LittleEndian.AppendUint32(key, uint32(h.state)), uint64(h.seen))
+	return h.seen.Append(binary.LittleEndian.AppendUint32(key, uint32(h.state)))
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// script is a run in outline. What each move does is settled as it is played,
+// script is the plan of a run. What each move does is settled as it is played,
 // since only then is it known which messages exist.
 type script struct {
 	replicas int
@@ -23,8 +23,8 @@ type move struct {
 	verb history.Verb // Apply, Send, Merge for any kind of arrival, or Restart
 	// replica acts; an arrival comes from peer if it can.
 	replica, peer int
-	kind, element int
-	// pick chooses among what is possible: the skew, the late state, the message.
+	form, key     int
+	// pick chooses among what is possible: the skew, further keys, the late state, the message.
 	pick int
 	// late prefers an old state or a repeated message.
 	late bool
@@ -57,14 +57,15 @@ func (m mix) verbs() []history.Verb {
 
 // scripts generates runs within the problem's bounds.
 func scripts(p *model.Problem) *rapid.Generator[script] {
+	alphabet := p.Type.Alphabet()
 	const stepsPerUpdate, mostPhases = 3, 8
 	longestPhase := max(p.Ops*stepsPerUpdate/4, 4)
 	// rapid leans to small numbers and to the bounds, which suits these.
-	replicas, elements := rapid.IntRange(min(2, p.Replicas), p.Replicas), rapid.IntRange(1, len(p.Elements))
+	replicas, keys := rapid.IntRange(min(2, p.Replicas), p.Replicas), rapid.IntRange(1, max(alphabet.Keys, 1))
 	phases, coins := rapid.IntRange(2, mostPhases), rapid.Uint64()
 	return rapid.Custom(func(t *rapid.T) script {
 		s := script{replicas: replicas.Draw(t, "replicas")}
-		element := rapid.IntRange(0, elements.Draw(t, "elements")-1)
+		key := rapid.IntRange(0, keys.Draw(t, "keys")-1)
 		// The other choices must be even, so each draw is stirred into all that came before.
 		var pcg rand.PCG
 		even := rand.New(&pcg)
@@ -74,15 +75,15 @@ func scripts(p *model.Problem) *rapid.Generator[script] {
 			stir()
 			m := mixes[even.IntN(len(mixes))]
 			verbs, focus := m.verbs(), even.IntN(s.replicas)
-			favourite, devotion := even.IntN(len(p.Spec.Kinds)), even.IntN(4)
+			favourite, devotion := even.IntN(len(alphabet.Forms)), even.IntN(4)
 			for range 1 + even.IntN(longestPhase>>even.IntN(3)+2) {
 				stir()
 				next := move{
 					verb: verbs[even.IntN(len(verbs))], replica: even.IntN(s.replicas), peer: even.IntN(s.replicas),
-					kind: even.IntN(len(p.Spec.Kinds)), element: element.Draw(t, "element"), pick: even.IntN(1 << 16), late: m.late,
+					form: even.IntN(len(alphabet.Forms)), key: key.Draw(t, "key"), pick: even.IntN(1 << 16), late: m.late,
 				}
 				if even.IntN(3) < devotion {
-					next.kind = favourite
+					next.form = favourite
 				}
 				if m.burst && next.verb != history.Merge {
 					next.replica = focus

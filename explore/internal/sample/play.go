@@ -22,7 +22,7 @@ type player struct {
 func play(p *model.Problem, run *live.Run, s script) {
 	pl := player{p: p, run: run, replicas: s.replicas, restarts: map[int]int{}}
 	for _, m := range s.moves {
-		if run.Failure != nil {
+		if run.Violation != nil {
 			return
 		}
 		switch m.verb {
@@ -51,11 +51,10 @@ func (pl *player) update(m move) {
 	if pl.run.Updates() == pl.p.Ops {
 		return
 	}
-	step := history.Step{Replica: m.replica, Kind: pl.p.Spec.Kinds[m.kind], Element: pl.p.Elements[m.element]}
-	if skew := m.pick % (pl.p.Skew + 1); skew > 0 {
-		step.Time = pl.run.NextTime(m.replica) + skew
-	}
-	pl.take(step)
+	// Keys after the first are no higher than it, so that few keys make many conflicts.
+	update := pl.p.Type.Alphabet().Find(m.form, func(i int) int { return (m.key + min(i, 1)*m.pick>>(2*i)) % (m.key + 1) })
+	id, depth := pl.run.Next(m.replica)
+	pl.take(pl.p.Step(model.Label{Update: uint16(update), Skew: uint8(m.pick % (pl.p.Skew + 1))}, id, depth))
 }
 
 func (pl *player) mayArrive() bool {

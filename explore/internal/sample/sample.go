@@ -18,8 +18,6 @@ import (
 type Result struct {
 	// Finding is nil if every run passed.
 	Finding *model.Finding
-	// Problem is the one that the finding's run had: it may have had fewer replicas.
-	Problem *model.Problem
 	// Shrunk: no single step of the finding can be dropped.
 	Shrunk bool
 	// Runs counts the runs up to the failing one, or those that were finished.
@@ -30,8 +28,8 @@ type Result struct {
 
 // sampler runs scripts on one session.
 type sampler struct {
-	watch  *driver.Watch
-	driver *driver.Driver
+	supervisor *driver.Supervisor
+	driver     *driver.Driver
 	// run is the one in progress, or the one that failed.
 	run     *live.Run
 	failing *model.Problem
@@ -43,13 +41,13 @@ type sampler struct {
 	updates map[string]report.Tally
 }
 
-func newSampler(watch *driver.Watch) *sampler {
-	return &sampler{watch: watch, updates: map[string]report.Tally{}}
+func newSampler(supervisor *driver.Supervisor) *sampler {
+	return &sampler{supervisor: supervisor, updates: map[string]report.Tally{}}
 }
 
 // try plays a script, and reports whether it passed.
 func (s *sampler) try(p *model.Problem, sc script) bool {
-	s.driver, s.failing = s.watch.Driver(p), p
+	s.driver, s.failing = s.supervisor.Driver(p), p
 	s.run = live.Start(p, s.driver, live.Thorough)
 	play(p, s.run, sc)
 	failure := s.run.Finish()
@@ -65,7 +63,7 @@ func (s *sampler) try(p *model.Problem, sc script) bool {
 
 // guarded runs work, and takes a hang for a finding.
 func (s *sampler) guarded(ctx context.Context, work func()) error {
-	err := s.watch.Run(ctx, work)
+	err := s.supervisor.Run(ctx, work)
 	if errors.Is(err, driver.ErrHang) {
 		s.run.Hung()
 		s.finding, err = s.run.Finding(), nil
@@ -74,24 +72,23 @@ func (s *sampler) guarded(ctx context.Context, work func()) error {
 }
 
 // conclude shrinks the finding. If that is cut short, what it had reached stands.
-func (s *sampler) conclude(ctx context.Context, result *Result) error {
-	if s.finding.Property != model.Hang { // each try would take the whole timeout
-		err := s.watch.Run(ctx, func() {
-			s.driver = s.watch.Driver(s.failing)
-			s.shrink()
-		})
-		if err != nil && !errors.Is(err, driver.ErrHang) && ctx.Err() == nil {
-			return err
-		}
-		result.Shrunk = err == nil
+func (s *sampler) conclude(ctx context.Context) (shrunk bool, err error) {
+	if s.finding.Property == model.Hang {
+		return false, nil // each try would take the whole timeout
 	}
-	result.Finding, result.Problem = s.finding, s.failing
-	return nil
+	err = s.supervisor.Run(ctx, func() {
+		s.driver = s.supervisor.Driver(s.failing)
+		s.shrink()
+	})
+	if shrunk = err == nil; errors.Is(err, driver.ErrHang) || ctx.Err() != nil {
+		err = nil
+	}
+	return shrunk, err
 }
 
-// Random plays a seeded series of runs, one worker to each watch. The failure
+// Random plays a seeded series of runs, one worker to each supervisor. The failure
 // that it reports is that of the earliest failing run, for any number of workers.
-func Random(ctx context.Context, p *model.Problem, watches driver.Crew, seed uint64, runs int, progress func(done int)) (*Result, error) {
+func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64, runs int, progress func(done int)) (*Result, error) {
 	generator := scripts(p)
 	next := 0
 	var mu sync.Mutex
@@ -105,10 +102,10 @@ func Random(ctx context.Context, p *model.Problem, watches driver.Crew, seed uin
 		progress(min(run, runs))
 		return run, run < result.Runs
 	}
-	samplers := make([]*sampler, len(watches))
+	samplers := make([]*sampler, len(pool))
 	group, running := errgroup.WithContext(ctx)
-	for i, watch := range watches {
-		s := newSampler(watch)
+	for i, supervisor := range pool {
+		s := newSampler(supervisor)
 		samplers[i] = s
 		group.Go(func() error {
 			var run int
@@ -133,7 +130,9 @@ func Random(ctx context.Context, p *model.Problem, watches driver.Crew, seed uin
 		return nil, err
 	}
 	if failed != nil {
-		return result, failed.conclude(ctx, result)
+		shrunk, err := failed.conclude(ctx)
+		result.Finding, result.Shrunk = failed.finding, shrunk
+		return result, err
 	}
 	result.Runs = 0
 	for _, s := range samplers {
@@ -155,13 +154,13 @@ func SharingRuns(p *model.Problem) int {
 // Sharing looks for memory that replicas share, which the searches cannot see
 // because they copy states. It plays the same runs every time: every short one
 // with a step on either side of an arrival, then some longer ones.
-func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Result, error) {
-	s := newSampler(watch)
+func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor) (*model.Finding, error) {
+	s := newSampler(supervisor)
 	// Shared memory shows in reads, so the laws would only cost time. The
 	// merges are few because some sets' states double with each.
 	const mostMerges = 8
 	brief := *p
-	if brief.CheckMergeLaws = false; p.Merges == 0 || p.Thrift != nil {
+	if brief.CheckMergeLaws = false; p.Merges == 0 || p.Budgets != nil {
 		brief.Merges = mostMerges
 	}
 	err := s.guarded(ctx, func() {
@@ -174,19 +173,22 @@ func Sharing(ctx context.Context, p *model.Problem, watch *driver.Watch) (*Resul
 		for run := 0; run < SharingRuns(p) && s.try(&brief, nth(generator, 1, run)); run++ {
 		}
 	})
-	result := &Result{}
-	if err != nil || s.finding == nil {
-		return result, err
+	if err == nil && s.finding != nil {
+		_, err = s.conclude(ctx)
 	}
-	return result, s.conclude(ctx, result)
+	return s.finding, err
 }
 
 func shortScripts(p *model.Problem) []script {
 	replicas := min(2, p.Replicas)
+	// Many forms would make too many runs, and the longer ones mix them all.
+	const mostForms = 8
+	alphabet := p.Type.Alphabet()
+	forms := min(len(alphabet.Forms), mostForms)
 	updatesAt := func(replica int) (moves []move) {
-		for element := range min(2, len(p.Elements)) {
-			for kind := range p.Spec.Kinds {
-				moves = append(moves, move{replica: replica % replicas, kind: kind, element: element})
+		for key := range min(2, max(alphabet.Keys, 1)) {
+			for form := range forms {
+				moves = append(moves, move{replica: replica % replicas, form: form, key: key})
 			}
 		}
 		return moves
@@ -196,7 +198,7 @@ func shortScripts(p *model.Problem) []script {
 		arrivals = append(arrivals, move{verb: history.Merge, replica: replicas - 1, pick: 3})
 	}
 	var short, longer []script
-	for _, first := range updatesAt(0)[:len(p.Spec.Kinds)] {
+	for _, first := range updatesAt(0)[:forms] {
 		for _, arrival := range arrivals {
 			for _, last := range append(updatesAt(0), updatesAt(1)...) {
 				short = append(short, script{replicas, []move{first, arrival, last}})

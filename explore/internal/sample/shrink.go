@@ -34,7 +34,7 @@ func (s *sampler) keepIfFails(steps []history.Step) bool {
 	}
 	failure := run.Finish()
 	run.Close()
-	if failure == nil || failure.Property != string(s.finding.Property) {
+	if failure == nil || failure.Property != s.finding.Property {
 		return false
 	}
 	s.finding, s.tags = run.Finding(), run.Tags()
@@ -78,7 +78,7 @@ func (s *sampler) rewritten(edit func(i int, step history.Step) (history.Step, b
 	return steps
 }
 
-// simplify tries lower replicas, earlier elements, logical times and present states.
+// simplify tries lower replicas, lower keys, logical times and present states.
 func (s *sampler) simplify() {
 	try := func(edit func(int, *history.Step)) {
 		steps := s.rewritten(func(i int, step history.Step) (history.Step, bool) {
@@ -101,12 +101,20 @@ func (s *sampler) simplify() {
 			})
 		}
 	}
-	for _, late := range model.ElementsOf(s.finding.Steps) {
-		used := len(model.ElementsOf(s.finding.Steps))
-		for _, early := range s.failing.Elements[:min(slices.Index(s.failing.Elements, late), used)] {
-			try(func(_ int, step *history.Step) {
-				if step.Element == late {
-					step.Element = early
+	dataType := s.failing.Type
+	for _, high := range s.finding.Keys {
+		for low := range min(high, len(s.finding.Keys)) {
+			lower := func(key int) int {
+				if key == high {
+					return low
+				}
+				return key
+			}
+			try(func(i int, step *history.Step) {
+				if step.Verb == history.Apply {
+					update, _ := dataType.Number(*step) // a step that was taken has one
+					*step = dataType.Step(dataType.Alphabet().Renamed(update, lower), history.ID{Replica: step.Replica, Seq: s.tags[i].Seq})
+					step.Time = s.finding.Steps[i].Time
 				}
 			})
 		}

@@ -94,9 +94,11 @@ func (c *Checkpoint) mismatch(stored *Checkpoint) error {
 	return nil
 }
 
-func (c *Checkpoint) save(position Position) error {
-	saved := *c
-	saved.Position = &position
+func (c *Checkpoint) save(position Position, sides []*model.Problem) error {
+	saved := Checkpoint{Search: c.Search, Position: &position}
+	for _, p := range sides {
+		saved.Traits = append(saved.Traits, p.Traits)
+	}
 	content, err := json.Marshal(saved)
 	if err != nil {
 		return err

@@ -11,30 +11,41 @@ import (
 type accepted struct {
 	labels [model.MaxOps]model.Label
 	weight uint64
-	// reads has a bit for each read that the side can give on it.
-	reads [(1 << model.MaxElements) / 64]uint64
+	// reads holds each read that the side can give on it.
+	reads []model.Read
 }
 
-func (w *worker) note(side int, h *model.History, weight uint64, reads []model.Read) {
-	a := accepted{weight: weight}
+// acceptedList reuses its memory from shape to shape.
+type acceptedList struct {
+	histories []accepted
+	reads     []model.Read
+}
+
+func (l *acceptedList) clear() { l.histories, l.reads = l.histories[:0], l.reads[:0] }
+
+func (l *acceptedList) add(h *model.History, weight uint64, reads []model.Read) {
+	l.reads = append(l.reads, reads...)
+	a := accepted{weight: weight, reads: l.reads[len(l.reads)-len(reads):]}
 	copy(a.labels[:], h.Labels[:h.Size])
-	for _, read := range reads {
-		a.reads[read/64] |= 1 << (read % 64)
-	}
-	w.accepted[side] = append(w.accepted[side], a)
+	l.histories = append(l.histories, a)
+}
+
+// differs is false if a side has no read of the whole history, as a bound on merges may cause.
+func (a *accepted) differs(b *accepted) bool {
+	return len(a.reads) > 0 && len(b.reads) > 0 &&
+		(len(a.reads) != len(b.reads) || slices.ContainsFunc(a.reads, func(read model.Read) bool { return !slices.Contains(b.reads, read) }))
 }
 
 // compare goes through both sides' histories of a shape, which come in the same order.
 func (w *worker) compare(shape *model.Shape) (both, leftOut uint64) {
 	inOrder := func(a, b model.Label) int {
-		return cmp.Or(cmp.Compare(a.Element, b.Element), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Skew, b.Skew))
+		return cmp.Or(cmp.Compare(a.Update, b.Update), cmp.Compare(a.Skew, b.Skew))
 	}
-	first, second := w.accepted[0], w.accepted[1]
+	first, second := w.accepted[0].histories, w.accepted[1].histories
 	for len(first) > 0 || len(second) > 0 {
 		switch {
 		case len(first) > 0 && len(second) > 0 && first[0].labels == second[0].labels:
-			// Under a bound on merges, a side may have no read of the whole history.
-			if a, b, none := first[0].reads, second[0].reads, (accepted{}).reads; a != b && a != none && b != none {
+			if first[0].differs(&second[0]) {
 				w.minimize(&model.History{Shape: *shape, Labels: first[0].labels}, w.disagreement)
 			}
 			both += first[0].weight
@@ -55,7 +66,7 @@ func (w *worker) disagreement(h *model.History, replicas uint8) (shortest *model
 	var some, all [2]model.Outcome
 	for side, e := range w.engines {
 		w.side = side
-		some[side], all[side] = e.Exact(h, replicas), e.Exact(h, w.Sides[side].Everyone())
+		some[side], all[side] = e.Outcome(h, replicas), e.Outcome(h, w.Sides[side].Everyone())
 	}
 	for read, steps := range some[0].Reads {
 		for other, against := range some[1].Reads {
@@ -64,8 +75,8 @@ func (w *worker) disagreement(h *model.History, replicas uint8) (shortest *model
 			if read == other || firstCan && secondCan {
 				continue
 			}
-			f := &model.Finding{Property: model.Agreement, Steps: steps, Against: against}
-			if shortest == nil || f.Compare(shortest, w.Sides[0].Elements) < 0 {
+			f := w.Sides[0].Finding(model.Agreement, steps)
+			if f.Against = against; shortest == nil || f.Compare(shortest) < 0 {
 				shortest = f
 			}
 		}

@@ -21,7 +21,7 @@ type Progress struct {
 // forecast multiplies the number of shapes, which does not depend on the set,
 // by the histories per shape, which grows by a steady factor from size to size.
 func (s *search) forecast() Progress {
-	at := s.ledger.position()
+	at := s.tracker.position()
 	progress := Progress{Size: min(len(at.Levels), s.UpTo), Done: float64(at.Histories()), Elapsed: time.Since(s.began)}
 	progress.Closing = progress.Size > at.ShortcutUpTo
 	perShape, growth := 1.0, float64(len(s.Sides[0].Labels()))
@@ -44,8 +44,8 @@ func (s *search) forecast() Progress {
 		}
 		progress.Total += shapes * perShape
 		work := shapes * perShape
-		if p := s.Sides[0]; p.Thrift != nil {
-			work *= p.Thrift[p.Replicas][len(p.Elements)][size].Cost
+		if p := s.Sides[0]; p.Budgets != nil {
+			work *= p.Budgets[p.Replicas][p.Type.Alphabet().Keys][size].Cost
 		}
 		behind, ahead = behind+work*done, ahead+work*(1-done)
 	}

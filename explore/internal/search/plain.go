@@ -9,31 +9,31 @@ import (
 )
 
 // searchPlainly checks the histories of one size with the plain engine. It
-// goes from few replicas and elements to many, to meet the smallest failure first.
+// goes from few replicas and keys to many, to meet the smallest failure first.
 func (w *worker) searchPlainly(size int) {
 	w.open()
-	p := w.Sides[0]
+	p, alphabet := w.Sides[0], w.smallest.alphabet
 	// No cache of calls, and no limit on the states that the systems refer to.
-	machine := store.NewMachine(p, w.watch.Driver(p), store.NewCache(w.Memory))
+	machine := store.NewMachine(p, w.supervisor.Driver(p), store.NewCache(w.Memory))
 	machine.Uncached = true
 	var level Level
 	for replicas := 1; replicas <= p.Replicas; replicas++ {
-		for elements := 1; elements <= len(p.Elements); elements++ {
+		for keys := min(1, alphabet.Keys); keys <= alphabet.Keys; keys++ {
 			for _, someReplicas := range model.Subsets(p.Replicas, replicas) {
-				for _, someElements := range model.Subsets(len(p.Elements), elements) {
+				for _, someKeys := range model.Subsets(alphabet.Keys, keys) {
 					level = w.searchSystems(&plain.Search{
-						Problem: p, Machine: machine, Ops: size, Replicas: someReplicas, Elements: model.Read(someElements),
-						Memory: w.Memory, Poll: w.watch.Poll,
+						Problem: p, Machine: machine, Ops: size, Replicas: someReplicas, Keys: someKeys,
+						Memory: w.Memory, Poll: w.supervisor.Poll,
 					})
 				}
 			}
-			if best, found := w.smallest.rival(&model.History{}); found && cmp.Or(best.Replicas-replicas, best.Elements-elements) <= 0 {
+			if best, found := w.smallest.rival(&model.History{}); found && cmp.Or(best.Replicas-replicas, best.Keys-keys) <= 0 {
 				return
 			}
 		}
 	}
 	level.Shapes = uint64(w.shapes()[size])
-	w.ledger.record(0, level)
+	w.tracker.record(0, level)
 }
 
 // searchSystems counts the histories of the search's size, and offers those that fail soonest.
@@ -45,7 +45,7 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 		if failsAt >= 0 && sys.Steps() > failsAt {
 			return false
 		}
-		if sys.Updates() < s.Ops && sys.Broken == "" {
+		if sys.Barred || sys.Updates() < s.Ops && sys.Broken == "" {
 			return true
 		}
 		key := sys.HistoryKey()
@@ -61,7 +61,7 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 		if !counted[key] {
 			counted[key] = true
 			h := sys.History()
-			level.count(&h, sys.Refused)
+			level.count(w.smallest.alphabet, &h, sys.Refused)
 		}
 		return true
 	})
@@ -69,7 +69,7 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 	for _, sys := range failing {
 		// The exact search picks among equally short schedules as it does for the fast engine.
 		h, finding := sys.History(), sys.Finding()
-		if same := w.engines[0].Exact(&h, s.Replicas).Violation; same != nil {
+		if same := w.engines[0].Outcome(&h, s.Replicas).Violation; same != nil {
 			finding = same
 		}
 		w.smallest.offer(&h, finding)
@@ -78,13 +78,13 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 }
 
 // count adds a history, or the refusal of its last update.
-func (l *Level) count(h *model.History, refused bool) {
+func (l *Level) count(a *model.Alphabet, h *model.History, refused bool) {
 	byKind := &l.Refused
 	if !refused {
 		l.Histories++
 		byKind = &l.Accepted
 	}
 	if h.Tips.Len() == 1 {
-		byKind[h.Labels[h.Size-1].Kind]++
+		byKind[a.Updates[h.Labels[h.Size-1].Update].Kind]++
 	}
 }

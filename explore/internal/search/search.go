@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"math"
 	"sync"
 	"time"
 
@@ -31,7 +32,7 @@ type Plan struct {
 	Wanted int
 	// Known is a finding from elsewhere, which spares the search all that cannot beat it. It may be nil.
 	Known  *model.Finding
-	Crew   driver.Crew
+	Pool   driver.Pool
 	Memory int64
 	// Shard counts from 0 up to Shards-1.
 	Shard, Shards int
@@ -63,48 +64,48 @@ type search struct {
 	caches   []*store.Cache
 	workers  []*worker
 	smallest *smallest
-	ledger   *ledger
+	tracker  *tracker
 	began    time.Time
 	// shapes predicts the number of shapes of each size.
 	shapes func() []float64
 }
 
 // Run carries out a plan.
-func Run(ctx context.Context, plan Plan) (*Result, error) {
+func Run(ctx context.Context, plan Plan) (Result, error) {
 	s := newSearch(plan)
-	plan.Crew.Reset()
-	for _, watch := range plan.Crew {
-		s.workers = append(s.workers, &worker{search: s, watch: watch})
+	plan.Pool.Reset()
+	for _, supervisor := range plan.Pool {
+		s.workers = append(s.workers, &worker{search: s, supervisor: supervisor})
 	}
 	if err := s.save(); err != nil {
-		return nil, err
+		return Result{}, err
 	}
 
 	group, running := errgroup.WithContext(ctx)
 	finished := make(chan struct{})
 	group.Go(func() error { return s.accompany(finished) })
 	var stopped error
-	for size := len(s.ledger.Levels); size <= plan.UpTo && stopped == nil && !s.smallest.enough(); size++ {
+	for size := len(s.tracker.Levels); size <= plan.UpTo && stopped == nil && !s.smallest.enough(); size++ {
 		s.smallest.openLevel(size)
 		if stopped = s.level(running, size); stopped == nil {
 			s.smallest.closeLevel()
-			s.ledger.closeLevel(s.smallest.any())
+			s.tracker.closeLevel(s.smallest.any())
 		}
 	}
 	close(finished)
 	if err := errors.Join(group.Wait(), s.save()); err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	if errors.Is(stopped, driver.ErrHang) {
 		stopped = s.locateHang(ctx)
 	}
 	var unfinished model.Unfinished
 	if stopped != nil && !errors.As(stopped, &unfinished) && !errors.Is(stopped, ctx.Err()) {
-		return nil, stopped
+		return Result{}, stopped
 	}
 	settled := s.smallest.settled > 0
 	s.smallest.closeLevel()
-	return &Result{s.ledger.Levels, s.smallest.findings(), settled, stopped, s.ledger.ShortcutUpTo, s.forecast}, nil
+	return Result{s.tracker.Levels, s.smallest.findings(), settled, stopped, s.tracker.ShortcutUpTo, s.forecast}, nil
 }
 
 func newSearch(plan Plan) *search {
@@ -116,14 +117,14 @@ func newSearch(plan Plan) *search {
 			s.space.Network = side.Network // only the shapes that both sides can make
 		}
 	}
-	s.smallest = &smallest{wanted: plan.Wanted, elements: p.Elements, known: plan.Known}
+	s.smallest = &smallest{wanted: plan.Wanted, alphabet: p.Type.Alphabet(), known: plan.Known}
 	s.shapes = sync.OnceValue(func() []float64 { return s.space.Estimate(p.Ops) })
-	s.ledger = &ledger{Position: Position{ShortcutUpTo: p.Ops}}
+	s.tracker = &tracker{Position: Position{ShortcutUpTo: p.Ops}}
 	if plan.FullClosure {
-		s.ledger.ShortcutUpTo = -1
+		s.tracker.ShortcutUpTo = -1
 	}
 	if plan.Checkpoint != nil && plan.Checkpoint.Position != nil {
-		s.ledger.Position = *plan.Checkpoint.Position
+		s.tracker.Position = *plan.Checkpoint.Position
 	}
 	return s
 }
@@ -167,20 +168,20 @@ func (s *search) jobs(size, skip int) iter.Seq[job] {
 // is cheap it does, so that all learn at the same size that the shortcut fails.
 func (s *search) sharedByShards(size int) bool {
 	p := s.Sides[0]
-	if s.Shards == 1 || size == p.Ops || size > s.ledger.shortcutUpTo() || !p.CanIntern() {
+	if s.Shards == 1 || size == p.Ops || size > s.tracker.shortcutUpTo() || !p.CanIntern() {
 		return false
 	}
 	const cheap, shareOfShard = 300_000, 16
-	histories := func(size int) float64 { return mostHistories(p, s.shapes()[size], size) }
+	histories := func(size int) float64 { return s.shapes()[size] * math.Pow(float64(len(p.Labels())), float64(size)) }
 	return histories(size) <= max(cheap, histories(p.Ops)/float64(s.Shards)/shareOfShard)
 }
 
 // level checks all histories of one size.
 func (s *search) level(ctx context.Context, size int) error {
 	if s.Plain && len(s.Sides) == 1 && s.Sides[0].CanIntern() {
-		return s.workers[0].watch.Run(ctx, func() { s.workers[0].searchPlainly(size) })
+		return s.workers[0].supervisor.Run(ctx, func() { s.workers[0].searchPlainly(size) })
 	}
-	next, stop := iter.Pull(s.jobs(size, s.ledger.Done))
+	next, stop := iter.Pull(s.jobs(size, s.tracker.Done))
 	defer stop()
 	var handing sync.Mutex
 	take := func() (job, bool) {
@@ -197,9 +198,9 @@ func (s *search) level(ctx context.Context, size int) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for _, w := range workers {
 		group.Go(func() error {
-			w.stopped = w.watch.Run(ctx, func() {
+			w.stopped = w.supervisor.Run(ctx, func() {
 				for j, ok := take(); ok; j, ok = take() {
-					s.ledger.record(j.number, w.do(&j))
+					s.tracker.record(j.number, w.do(&j))
 				}
 			})
 			return w.stopped
@@ -237,9 +238,9 @@ func (s *search) save() error {
 	}
 	// In this order: a finding is offered before its job is recorded. A
 	// checkpoint holds no findings, so it must stay before the first.
-	position := s.ledger.position()
+	position := s.tracker.position()
 	if s.smallest.any() {
 		return nil
 	}
-	return s.Checkpoint.save(position)
+	return s.Checkpoint.save(position, s.Sides)
 }

@@ -11,7 +11,7 @@ import (
 // smallest keeps the smallest findings, whatever order they come in.
 type smallest struct {
 	wanted   int
-	elements []string
+	alphabet *model.Alphabet
 	known    *model.Finding
 
 	mu sync.Mutex
@@ -30,7 +30,7 @@ type kept struct {
 
 // rivalIndex returns the kept finding that one of h must beat, or -1. It needs the lock.
 func (s *smallest) rivalIndex(h *model.History) int {
-	return slices.IndexFunc(s.kept, func(k kept) bool { return s.wanted == 1 || h.Embeds(&k.history) })
+	return slices.IndexFunc(s.kept, func(k kept) bool { return s.wanted == 1 || h.Embeds(s.alphabet, &k.history) })
 }
 
 // rival returns the size that a finding of h must not exceed, if there is one.
@@ -49,7 +49,7 @@ func (s *smallest) offer(h *model.History, f *model.Finding) {
 	offered := kept{*h, f, f.Size()}
 	if i := s.rivalIndex(h); i < 0 {
 		s.kept = append(s.kept, offered)
-	} else if f.Compare(s.kept[i].finding, s.elements) < 0 {
+	} else if f.Compare(s.kept[i].finding) < 0 {
 		s.kept[i] = offered
 	}
 }
@@ -71,7 +71,7 @@ func (s *smallest) openLevel(size int) {
 func (s *smallest) closeLevel() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	slices.SortFunc(s.kept, func(a, b kept) int { return a.finding.Compare(b.finding, s.elements) })
+	slices.SortFunc(s.kept, func(a, b kept) int { return a.finding.Compare(b.finding) })
 	s.kept = s.kept[:min(len(s.kept), s.wanted)]
 	s.settled = len(s.kept)
 }
@@ -97,7 +97,7 @@ type attempt func(h *model.History, replicas uint8) *model.Finding
 
 // minimize offers the finding of h that uses the fewest replicas, unless a kept one is smaller.
 func (w *worker) minimize(h *model.History, try attempt) {
-	least := leastSize(h)
+	least := w.smallest.leastSize(h)
 	for ; least.Replicas <= w.Sides[0].Replicas; least.Replicas++ {
 		if rival, ok := w.smallest.rival(h); ok && least.Compare(rival) > 0 {
 			return
@@ -120,10 +120,10 @@ func (w *worker) minimize(h *model.History, try attempt) {
 }
 
 // leastSize is a size that no finding of h can be below.
-func leastSize(h *model.History) model.Size {
+func (s *smallest) leastSize(h *model.History) model.Size {
 	least := model.Size{
 		Updates: h.Size, Replicas: max(bits.OnesCount8(h.Writers()), 1),
-		Elements: bits.OnesCount8(uint8(h.Elements())), Steps: h.Size,
+		Keys: bits.OnesCount8(s.alphabet.KeysOf(h)), Steps: h.Size,
 	}
 	for i := range h.Size {
 		var before model.Mask
@@ -139,15 +139,15 @@ func leastSize(h *model.History) model.Size {
 
 // offerRenamings tries the histories that symmetry skipped in favour of h, so
 // that the one reported is the one that a search without symmetry would report.
-// That one uses the first replicas and the first elements.
+// That one uses the first replicas and the first keys.
 func (w *worker) offerRenamings(h *model.History, size model.Size, try attempt) {
 	size.HighestReplica = size.Replicas - 1
 	if rival, _ := w.smallest.rival(h); !w.Symmetry || size.Compare(rival) > 0 {
 		return
 	}
 	for _, replicas := range permutations(size.Replicas) {
-		for _, elements := range permutations(size.Elements) {
-			renamed := h.Renamed(replicas, elements)
+		for _, keys := range permutations(size.Keys) {
+			renamed := h.Renamed(w.smallest.alphabet, replicas, keys)
 			if f := try(&renamed, uint8(1<<size.Replicas-1)); f != nil {
 				w.smallest.offer(&renamed, f)
 			}

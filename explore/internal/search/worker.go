@@ -8,16 +8,17 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
+	"github.com/crdtcheck/crdtcheck/explore/internal/stateless"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
 )
 
 // worker checks one shape at a time, with an engine for each side.
 type worker struct {
 	*search
-	watch   *driver.Watch
-	engines []*fast.Engine
+	supervisor *driver.Supervisor
+	engines    []engine
 	// accepted holds each side's histories of the shape being compared.
-	accepted [2][]accepted
+	accepted [2]acceptedList
 
 	// What the worker was doing when it stopped, and why it did.
 	side    int
@@ -25,18 +26,40 @@ type worker struct {
 	stopped error
 }
 
+// engine walks the histories of a shape, and has an exact search for those that it cannot prove.
+type engine struct {
+	*fast.Engine
+	exact
+}
+
+type exact interface {
+	Outcome(h *model.History, replicas uint8) model.Outcome
+	// Hung returns the schedule that was running when the worker was abandoned, or nil if it was in a proof.
+	Hung() *model.Finding
+}
+
+// memory is this worker's share for one exact search.
+func (w *worker) memory() int64 { return w.Memory / int64(len(w.Pool)) }
+
 // open starts the worker's sessions when it gets its first job.
 func (w *worker) open() {
 	for side := len(w.engines); side < len(w.Sides); side++ {
 		p := w.Sides[side]
 		config := fast.Config{
-			Symmetry: w.Symmetry, Plain: w.Plain, Memory: w.Memory / int64(len(w.Crew)),
+			Symmetry: w.Symmetry, Unproven: w.Plain || !p.CanIntern(),
 			Suspect: func(h *model.History) model.Outcome { return w.suspect(side, h) },
 		}
 		if len(w.Sides) > 1 {
-			config.Visit = func(h *model.History, weight uint64, reads []model.Read) { w.note(side, h, weight, reads) }
+			config.Visit = w.accepted[side].add
 		}
-		w.engines = append(w.engines, fast.New(p, w.watch.Driver(p), w.caches[side], config))
+		d := w.supervisor.Driver(p)
+		machine := store.NewMachine(p, d, w.caches[side])
+		machine.Uncached = w.Plain
+		e := engine{fast.New(p, machine, config), &plain.Confined{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}}
+		if !p.CanIntern() {
+			e.exact = stateless.New(p, d, w.memory())
+		}
+		w.engines = append(w.engines, e)
 	}
 }
 
@@ -46,8 +69,8 @@ func (w *worker) do(j *job) Level {
 	if w.smallest.outclasses(&j.shape) {
 		return level
 	}
-	for _, e := range w.engines {
-		if !e.Admits(&j.shape) {
+	for _, p := range w.Sides {
+		if !plain.Admits(p, &j.shape, w.memory(), w.supervisor.Poll) {
 			return level
 		}
 	}
@@ -60,11 +83,12 @@ func (w *worker) do(j *job) Level {
 }
 
 func (w *worker) walk(side int, j *job) fast.Tally {
-	w.side, w.accepted[side] = side, w.accepted[side][:0]
-	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.ledger.shortcutUpTo())
+	w.side = side
+	w.accepted[side].clear()
+	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.shortcutUpTo())
 	if !ok {
-		w.ledger.endShortcut(j.shape.Size)
-		w.accepted[side] = w.accepted[side][:0]
+		w.tracker.endShortcut(j.shape.Size)
+		w.accepted[side].clear()
 		tally, _ = w.engines[side].Walk(&j.shape, j.weight, false)
 	}
 	return tally
@@ -75,12 +99,12 @@ func (w *worker) suspect(side int, h *model.History) (outcome model.Outcome) {
 	e := w.engines[side]
 	// Most suspects of a set that passes are innocent, which one search shows. A comparison needs their reads in any case.
 	if _, hasRival := w.smallest.rival(h); !hasRival || len(w.Sides) > 1 {
-		if outcome = e.Exact(h, w.Sides[side].Everyone()); outcome.Violation == nil {
+		if outcome = e.Outcome(h, w.Sides[side].Everyone()); outcome.Violation == nil {
 			return outcome
 		}
 		w.smallest.offer(h, outcome.Violation)
 	}
-	w.minimize(h, func(h *model.History, replicas uint8) *model.Finding { return e.Exact(h, replicas).Violation })
+	w.minimize(h, func(h *model.History, replicas uint8) *model.Finding { return e.Outcome(h, replicas).Violation })
 	return outcome
 }
 
@@ -99,11 +123,11 @@ func (s *search) locateHang(ctx context.Context) error {
 		h := w.engines[w.side].History
 		if hung == nil {
 			// A proof has no schedule, so the exact search must meet the call again.
-			again := &worker{search: s, watch: w.watch}
+			again := &worker{search: s, supervisor: w.supervisor}
 			s.caches[w.side] = store.NewCache(s.Memory)
-			err := w.watch.Run(ctx, func() {
+			err := w.supervisor.Run(ctx, func() {
 				again.open()
-				hung = again.engines[w.side].Exact(&h, s.Sides[w.side].Everyone()).Violation
+				hung = again.engines[w.side].Outcome(&h, s.Sides[w.side].Everyone()).Violation
 			})
 			if errors.Is(err, driver.ErrHang) {
 				hung = again.engines[w.side].Hung()
@@ -116,5 +140,5 @@ func (s *search) locateHang(ctx context.Context) error {
 			return model.Hung
 		}
 	}
-	return model.Unfinished("a call into the set took longer than --call-timeout, but no schedule repeats that; raise the timeout")
+	return model.SlowCall
 }

@@ -7,12 +7,13 @@ import (
 	"math/rand/v2"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 )
 
 // Space is all the shapes that some replicas can make on a network.
 type Space struct {
 	Replicas int
-	Network  model.Network
+	Network  network.Name
 }
 
 // All yields each shape of this size once, always in the same order. A yielded

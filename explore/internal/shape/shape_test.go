@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 )
 
 // describe is equal for two shapes iff each replica made its updates with the same views.
@@ -43,7 +44,7 @@ func byInterleaving(sp Space, size int) map[string]model.Shape {
 }
 
 func TestEachShapeComesOnceAndOrbitsAddUp(t *testing.T) {
-	for _, network := range []model.Network{model.Causal, model.FIFO, model.Unordered} {
+	for _, network := range []network.Name{network.Causal, network.FIFO, network.Unordered} {
 		for _, c := range [][2]int{{1, 4}, {2, 5}, {3, 4}, {4, 4}, {5, 3}} {
 			sp, size := Space{c[0], network}, c[1]
 			unseen := byInterleaving(sp, size)
@@ -63,7 +64,7 @@ func TestEachShapeComesOnceAndOrbitsAddUp(t *testing.T) {
 }
 
 func TestEstimateIsClose(t *testing.T) {
-	sp, counted := Space{3, model.Causal}, 0.0
+	sp, counted := Space{3, network.Causal}, 0.0
 	for range sp.All(8) {
 		counted++
 	}

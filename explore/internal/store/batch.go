@@ -14,6 +14,7 @@ import (
 // call works on a copy.
 type object struct {
 	handle int
+	read   model.Read
 	// audited is the last batch that checked it.
 	audited uint64
 	// absorbs has a bit for each state known to leave this one as it is when merged in.
@@ -82,14 +83,16 @@ func (m *Machine) plan(calls []Call, expected []Value) {
 			continue
 		}
 		switch verb := call.verb(); {
+		case verb == Update && !b.mayTry(call):
+			m.results[i] = Result{Value: Barred}
 		case verb != Merge && verb != MergeBoth:
 			b.queueJob(call, i)
-		case expected != nil && expected[i].index() == call.a().index() && !m.problem.Traits.MergeWrites:
+		case expected != nil && expected[i] == call.a() && !m.problem.Traits.MergeWrites:
 			b.queueAbsorption(expected[i], call.b(), i)
 		default:
 			b.queueJob(Merge.Of(call.a(), call.b()), i)
 		}
-		if call.verb() == MergeBoth && call.a().index() != call.b().index() {
+		if call.verb() == MergeBoth && call.a() != call.b() {
 			b.queueJob(Merge.Of(call.b(), call.a()), i)
 		}
 	}
@@ -101,7 +104,7 @@ func (m *Machine) plan(calls []Call, expected []Value) {
 		if j.call.verb() != Merge {
 			continue
 		}
-		if source := &m.objects[j.call.b().index()]; source.audited != m.batch {
+		if source := &m.objects[j.call.b()]; source.audited != m.batch {
 			source.audited = m.batch
 			b.queueAudit(j.call.b(), source.handle, model.Traits{MergeWrites: true})
 		}
@@ -116,13 +119,13 @@ func (m *Machine) collect(calls []Call) bool {
 	defer g.mu.Unlock()
 	for _, a := range m.audits {
 		call := &m.driver.Calls[a.call]
-		if call.Err != nil || xxh3.Hash128(call.Dump) != g.states[a.state.index()].dump {
+		if call.Err != nil || xxh3.Hash128(call.Dump) != g.states[a.state].dump {
 			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: a.otherwise})
 		}
 	}
 	m.pay()
 	spoilt := slices.ContainsFunc(m.jobs, func(j job) bool {
-		return j.unchanged != Failed && (m.driver.Calls[j.action].Err != nil || m.driver.Calls[j.action+1].Err != nil || j.dump != g.states[j.unchanged.index()].dump)
+		return j.unchanged != Failed && (m.driver.Calls[j.action].Err != nil || m.driver.Calls[j.action+1].Err != nil || j.dump != g.states[j.unchanged].dump)
 	})
 	for i := range m.jobs {
 		j := &m.jobs[i]
@@ -167,19 +170,23 @@ func (m *Machine) resultOf(j *job) (result Result) {
 	if j.call.verb() == Join {
 		return Result{Value: g.internMessage(action.Message, action.Dump)}
 	}
-	read, wellFormed := m.problem.ReadOf(calls[j.action+1].Elements)
-	if calls[j.action+1].Err != nil || !wellFormed {
+	answer, dump := &calls[j.action+1], &calls[j.action+2]
+	if answer.Err != nil {
 		return Result{}
 	}
-	dump := &calls[j.action+2]
-	m.driver.MustWork(dump)
-
 	id := identity{dump: j.dump, replica: uint8(j.call.b())}
-	if j.call.verb() != New {
+	if m.problem.Info.Portable {
+		id.replica = 0
+	} else if j.call.verb() != New {
 		id.replica = g.states[j.call.a()].replica
 	}
+	read := m.problem.Type.Read(answer, g.states[g.byDump[id]].read)
+	if read.Content().Flaw != "" {
+		return Result{}
+	}
+	m.driver.MustWork(dump)
 	if action.Refused {
-		if read != g.byDump[g.states[j.call.a()].identity].Read() {
+		if read != g.states[j.call.a()].read {
 			return Result{}
 		}
 		if j.dump != g.states[j.call.a()].dump && !m.problem.Traits.RefusalWrites {
@@ -187,10 +194,7 @@ func (m *Machine) resultOf(j *job) (result Result) {
 		}
 		return Result{Value: Refused}
 	}
-	if m.problem.Info.Portable {
-		id.replica = 0
-	}
-	if result.Value = g.internState(id, read, j.call, len(dump.Dump)); result.Value.Read() != read {
+	if result.Value = g.internState(id, read, j.call, len(dump.Dump)); g.states[result.Value].read != read {
 		m.driver.Broken("its dump is incomplete: two states that read differently both dump %.200q", dump.Dump)
 	}
 	if j.call.verb() == Update && m.problem.Delivers() {
@@ -198,7 +202,7 @@ func (m *Machine) resultOf(j *job) (result Result) {
 	}
 	if o := m.object(result.Value); o.handle == 0 {
 		o.handle, j.handle = j.handle, 0
-		g.spend(g.states[result.Value.index()].bytes)
+		g.spend(g.states[result.Value].bytes)
 	}
 	return result
 }

@@ -16,6 +16,11 @@ type builder struct {
 	absorbing Value
 }
 
+// mayTry asks the data type whether an update may be attempted from its state.
+func (b *builder) mayTry(call Call) bool {
+	return b.problem.Type.MayTry(b.problem.Step(call.b().update()), func() model.Read { return b.states[call.a()].read }) == nil
+}
+
 func (b *builder) queueAbsorption(into, from Value, result int) {
 	j := job{call: Merge.Of(into, from), result: result, first: len(b.driver.Calls), unchanged: into}
 	source := b.objectOf(from)
@@ -54,7 +59,8 @@ func (b *builder) queueCall(call Call) (handle, action int) {
 		handle = d.New(int(call.b()), b.problem.Replicas)
 	case Update:
 		handle = b.copyOf(call.a())
-		d.Queue(impls.DoUpdate, handle).Update = call.b().update(b.problem)
+		label, id, time := call.b().update()
+		d.Queue(impls.DoUpdate, handle).Update = b.problem.Type.Request(b.problem.Update(label, id, time, nil))
 	case Deliver:
 		handle = b.copyOf(call.a())
 		d.Queue(impls.DoDeliver, handle).Message = b.messages[call.b()]
@@ -89,7 +95,7 @@ func (b *builder) rebuild(value Value) int {
 	// Without clone, the states on the way need no check of their own.
 	wasWithin := b.withinReplay
 	b.withinReplay = !b.driver.Info.CanClone
-	handle, action := b.queueCall(b.states[value.index()].recipe)
+	handle, action := b.queueCall(b.states[value].recipe)
 	b.dropSource(action)
 	if b.withinReplay = wasWithin; !wasWithin || b.problem.Traits.ReadWrites {
 		b.driver.Queue(impls.DoRead, handle) // as when it was first made
@@ -116,15 +122,15 @@ func (b *builder) objectOf(value Value) int {
 	b.withinReplay = false
 	handle := b.rebuild(value)
 	b.withinReplay, b.object(value).handle = wasWithin, handle
-	b.unpaid += b.states[value.index()].bytes
+	b.unpaid += b.states[value].bytes
 	return handle
 }
 
 func (m *Machine) object(value Value) *object {
-	for len(m.objects) <= value.index() {
+	for len(m.objects) <= int(value) {
 		m.objects = append(m.objects, object{})
 	}
-	return &m.objects[value.index()]
+	return &m.objects[value]
 }
 
 func (b *builder) queueAudit(value Value, handle int, otherwise model.Traits) {

@@ -48,6 +48,7 @@ type identity struct {
 
 type state struct {
 	identity
+	read model.Read
 	// recipe is the call that first gave the state. With it, any worker can
 	// build the state in its own session.
 	recipe Call
@@ -77,10 +78,10 @@ func newGeneration(budget int64) *generation {
 
 func (g *generation) spend(bytes int) {
 	g.room -= int64(bytes)
-	if g.room < 0 || len(g.states)+len(g.messages) > indexMask/2 {
+	if g.room < 0 || len(g.states)+len(g.messages) > mostValues/2 {
 		g.full.Store(true)
 	}
-	if len(g.states) > indexMask || len(g.messages) > indexMask {
+	if len(g.states) > mostValues || len(g.messages) > mostValues {
 		driver.Abort(model.NoFixedPoint)
 	}
 }
@@ -88,10 +89,10 @@ func (g *generation) spend(bytes int) {
 func (g *generation) internState(id identity, read model.Read, recipe Call, dumpSize int) Value {
 	value, known := g.byDump[id]
 	if !known {
-		value = Value(read)<<indexBits | Value(len(g.states))
+		value = Value(len(g.states))
 		g.byDump[id] = value
-		g.states = append(g.states, state{id, recipe, objectBytes + bytesPerDump*dumpSize})
-		g.spend(stateBytes)
+		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize})
+		g.spend(stateBytes + len(read.Content().Text))
 	}
 	return value
 }

@@ -24,7 +24,7 @@ func (m *Machine) Check(absorptions []Absorption, edges []Edge, slots []Value) b
 		a := &absorptions[i]
 		row := m.object(slots[a.Into]).absorbs
 		for _, from := range a.From {
-			if at := slots[from].index(); at/64 >= len(row) || row[at/64]>>(at%64)&1 == 0 {
+			if at := int(slots[from]); at/64 >= len(row) || row[at/64]>>(at%64)&1 == 0 {
 				m.unknown = append(m.unknown, Edge{a.Verb, a.Into, from, a.Into})
 			}
 		}
@@ -41,7 +41,7 @@ func (m *Machine) Check(absorptions []Absorption, edges []Edge, slots []Value) b
 		}
 	}
 	for _, e := range m.unknown {
-		m.noteAbsorbed(slots[e.A], slots[e.B].index())
+		m.noteAbsorbed(slots[e.A], int(slots[e.B]))
 	}
 	return true
 }

@@ -77,6 +77,17 @@ func (m *Machine) Do(call Call) Result {
 	return m.resolve(m.missed, nil)[0]
 }
 
+// Read is what a replica in this state reads.
+func (m *Machine) Read(state Value) model.Read {
+	o := m.object(state)
+	if o.read.IsZero() {
+		m.gen.mu.Lock()
+		defer m.gen.mu.Unlock()
+		o.read = m.gen.states[state].read
+	}
+	return o.read
+}
+
 // Edge is a call on the values in two slots, and the slot that its result belongs in.
 type Edge struct {
 	Verb     Verb

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -67,7 +67,7 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Repo
 	}
 	reads, updates, unseen := coverage(log)
 	if reads == 0 {
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s and no read, so nothing was checked.", english.Count(updates, "update"))
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s and no read, so nothing was checked.", words.Count(updates, "update"))
 		return nil
 	}
 	o := newOracle(log, s)
@@ -80,9 +80,9 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Repo
 		return err
 	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Every read meets %s: %s and %s at %s.",
-		s.Name, english.Count(reads, "read"), english.Count(updates, "update"), english.Count(len(log.Replicas), "replica"))
+		s.Name, words.Count(reads, "read"), words.Count(updates, "update"), words.Count(len(log.Replicas), "replica"))
 	if unseen > 0 {
-		r.Summary += fmt.Sprintf(" That leaves unchecked %s that no read has seen.", english.Count(unseen, "update"))
+		r.Summary += fmt.Sprintf(" That leaves unchecked %s that no read has seen.", words.Count(unseen, "update"))
 	}
 	return nil
 }

@@ -8,8 +8,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
-	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -43,11 +42,11 @@ func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *
 		}
 	}
 	if repeats+across == 0 {
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", english.Count(len(reads), "read"))
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", words.Count(len(reads), "read"))
 		return nil
 	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Reads with the same clock are the same: %s among %s, %d of them between two replicas.",
-		english.Count(repeats+across, "comparison"), english.Count(len(reads), "read"), across)
+		words.Count(repeats+across, "comparison"), words.Count(len(reads), "read"), across)
 	r.Assumptions = append(r.Assumptions, "Reads were compared with each other by a 128-bit hash, and with no specification.")
 	return nil
 }
@@ -103,6 +102,6 @@ func explainDivergence(log *causallog.Log, s *spec.Spec, a, b read, r *report.Re
 		property: "convergence", element: log.Elements[element], seen: len(seen), updates: shown,
 		reads: []shownRead{{a, inA[element], inA[element]}, {b, inB[element], inA[element]}},
 		summary: fmt.Sprintf("The read of %s on line %d %s %s and the read of %s on line %d %s it, though both have seen the same updates.",
-			name(a), a.Line, phrase.Has(inA[element]), history.Quote(log.Elements[element]), name(b), b.Line, phrase.Has(inB[element])),
+			name(a), a.Line, words.Has(inA[element]), history.Quote(log.Elements[element]), name(b), b.Line, words.Has(inB[element])),
 	}.report(log, s, r)
 }

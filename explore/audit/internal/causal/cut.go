@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
-	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 )
@@ -68,6 +68,6 @@ func explainWrongRead(ctx context.Context, log *causallog.Log, o *oracle, wrong 
 		updates: o.cut(ctx, seen, wrong.has),
 		reads:   []shownRead{{read: wrong.read, has: wrong.has, expected: !wrong.has}},
 		summary: fmt.Sprintf("The read of %s on line %d %s %s, which under %s must be %s.",
-			history.Quote(log.Replicas[wrong.replica].Name), wrong.Line, phrase.Has(wrong.has), history.Quote(element), o.spec.Name, must),
+			history.Quote(log.Replicas[wrong.replica].Name), wrong.Line, words.Has(wrong.has), history.Quote(element), o.spec.Name, must),
 	}.report(log, o.spec, r)
 }

@@ -6,8 +6,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
-	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -34,7 +33,7 @@ type shownRead struct {
 func (f failure) report(log *causallog.Log, s *spec.Spec, r *report.Report) {
 	reads, updates, _ := coverage(log)
 	r.Verdict, r.Summary = report.Fail, fmt.Sprintf("The log has %s and %s. The failure shows on line %d.",
-		english.Count(reads, "read"), english.Count(updates, "update"), f.reads[len(f.reads)-1].Line)
+		words.Count(reads, "read"), words.Count(updates, "update"), f.reads[len(f.reads)-1].Line)
 	lanes := f.lanes(log, s)
 	if len(f.updates) > mostUpdates || len(lanes) > mostReplicas {
 		r.Anomalies = []report.Anomaly{f.anomaly()}
@@ -129,7 +128,7 @@ func (f failure) argument(d *drawing) (claims []spec.Claim) {
 	}
 	return append(claims, spec.Claim{Text: fmt.Sprintf(
 		"The steps show %d of the %s of %s that had been seen, and no other element. Merges are inferred from the clocks. Reads at and just before an expect step come from the log; the others %s.",
-		len(f.updates), english.Count(f.seen, "update"), element, otherReads)})
+		len(f.updates), words.Count(f.seen, "update"), element, otherReads)})
 }
 
 // anomaly stands in for a schedule that would be too long.
@@ -141,9 +140,9 @@ func (f failure) anomaly() report.Anomaly {
 	}
 	slices.Sort(lines)
 	lines = lines[max(0, len(lines)-mostLines):]
-	text := fmt.Sprintf("%s It rests on %s, which is too large to draw", f.summary, english.Count(len(f.updates), "update"))
+	text := fmt.Sprintf("%s It rests on %s, which is too large to draw", f.summary, words.Count(len(f.updates), "update"))
 	if len(lines) > 0 {
-		text += "; the last are on " + phrase.Lines(lines...)
+		text += "; the last are on " + words.Lines(lines...)
 	}
 	for _, r := range f.reads {
 		lines = append(lines, r.Line)

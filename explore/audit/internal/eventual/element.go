@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
-	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 )
 
 // element holds the updates of one element that did not fail, in order of invocation.
@@ -150,7 +150,7 @@ func (e *element) findDisagreement(having, lacking []*operation, f *findings) bo
 		for _, without := range lacking {
 			differ := func() string {
 				return fmt.Sprintf("The final reads on %s differ: line %d has %s and line %d lacks it",
-					phrase.Lines(min(with.Line, without.Line), max(with.Line, without.Line)), with.Line, e, without.Line)
+					words.Lines(min(with.Line, without.Line), max(with.Line, without.Line)), with.Line, e, without.Line)
 			}
 			cause := underWay(e.adds, with, without)
 			if cause == nil {

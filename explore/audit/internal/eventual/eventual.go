@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 )
@@ -109,13 +109,13 @@ func (f *findings) conclude(finals, elements int, r *report.Report) {
 		if n := f.counts[kind]; n > 0 {
 			r.Anomalies, total = append(r.Anomalies, f.byKind[kind]...), total+n
 			if kind == disagreement {
-				counts = append(counts, english.Count(n, kind))
+				counts = append(counts, words.Count(n, kind))
 			} else {
-				counts = append(counts, english.Count(n, kind+" element"))
+				counts = append(counts, words.Count(n, kind+" element"))
 			}
 		}
 	}
-	scope := fmt.Sprintf("%s in %s", english.Count(elements, "element"), english.Count(finals, "final read"))
+	scope := fmt.Sprintf("%s in %s", words.Count(elements, "element"), words.Count(finals, "final read"))
 	switch {
 	case total > 0:
 		r.Verdict, r.Summary = report.Fail, fmt.Sprintf("Checked %s and found %s.", scope, strings.Join(counts, ", "))
@@ -133,6 +133,6 @@ func (f *findings) conclude(finals, elements int, r *report.Report) {
 	if f.excused > 0 {
 		r.Assumptions = append(r.Assumptions, fmt.Sprintf(
 			"For %s, a final read goes against the last acknowledged update. A conflict policy could explain that; a causal log would settle it.",
-			english.Count(f.excused, "element")))
+			words.Count(f.excused, "element")))
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
-	"github.com/crdtcheck/crdtcheck/explore/internal/english"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 )
@@ -41,7 +41,7 @@ func (c *checker) check(ctx context.Context) error {
 		r.Verdict, r.Summary = report.Incomplete, "The history has no successful read, so nothing was checked."
 		return nil
 	}
-	scope := english.Count(len(updates), "update") + " and " + english.Count(len(reads), "read")
+	scope := words.Count(len(updates), "update") + " and " + words.Count(len(reads), "read")
 
 	var whole *problem
 	result := porcupine.Unknown

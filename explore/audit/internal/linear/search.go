@@ -11,7 +11,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
-	"github.com/crdtcheck/crdtcheck/explore/audit/internal/phrase"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
@@ -79,7 +79,7 @@ func (p *problem) model(allows func() bool) porcupine.Model {
 		DescribeOperation: func(input, _ any) string { return p.describeCall(input.(*call)) },
 		// The page shows an operation as text, but takes a state for HTML.
 		DescribeState:             func(state any) string { return html.EscapeString(p.describeSet(state.(bitset))) },
-		DescribeOperationMetadata: func(line any) string { return phrase.Lines(line.(int)) },
+		DescribeOperationMetadata: func(line any) string { return words.Lines(line.(int)) },
 	}
 }
 
@@ -88,7 +88,7 @@ func (p *problem) describeCall(c *call) string {
 	case c.Function == jepsen.Read && p.whole:
 		return "read " + p.describeSet(c.read)
 	case c.Function == jepsen.Read:
-		return fmt.Sprintf("read %s %s", phrase.Has(c.read.has(0)), history.Quote(p.names[0]))
+		return fmt.Sprintf("read %s %s", words.Has(c.read.has(0)), history.Quote(p.names[0]))
 	case c.Outcome == jepsen.Unknown:
 		return fmt.Sprintf("%s %s (outcome unknown)", c.Function, history.Quote(p.names[c.bit]))
 	}

@@ -1,0 +1,122 @@
+// Package datatype holds what the checker knows of each kind of data: its
+// updates, the form of its reads, and how its specifications are applied.
+package datatype
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// set is the data type of the specifications in package spec. Its keys are the elements.
+type set struct {
+	spec     *spec.Spec
+	elements []string
+	indexOf  map[string]int
+	alphabet *model.Alphabet
+}
+
+// Set returns the sets of some elements that a valid specification describes.
+func Set(s *spec.Spec, elements []string) model.DataType {
+	t := &set{spec: s, elements: elements, indexOf: map[string]int{}}
+	for i, element := range elements {
+		t.indexOf[element] = i
+	}
+	var forms []model.Form
+	var warmup []int
+	for kind := range s.Kinds {
+		forms = append(forms, model.Form{Kind: kind, Arity: 1})
+		// After an add, no remove has a reason to be refused.
+		warmup = append(warmup, slices.IndexFunc(s.Kinds, history.Adds), kind)
+	}
+	t.alphabet = model.NewAlphabet(s.Kinds, len(elements), forms)
+	t.alphabet.Warmup, t.alphabet.Symmetric = warmup, s.Symmetric
+	return t
+}
+
+// KeysOf lists the names that some steps update, in order of first use.
+func KeysOf(steps []history.Step) (names []string) {
+	seen := map[string]bool{}
+	for _, step := range steps {
+		if step.Verb == history.Apply && !seen[step.Element] {
+			seen[step.Element], names = true, append(names, step.Element)
+		}
+	}
+	return names
+}
+
+func (t *set) Alphabet() *model.Alphabet { return t.alphabet }
+
+func (t *set) Narrowed(steps []history.Step) model.DataType { return Set(t.spec, KeysOf(steps)) }
+
+func (t *set) Step(update int, id history.ID) history.Step {
+	u := t.alphabet.Updates[update]
+	return history.Step{Replica: id.Replica, Kind: t.spec.Kinds[u.Kind], Element: t.elements[u.Keys[0]]}
+}
+
+func (t *set) Number(step history.Step) (int, error) {
+	kind := slices.IndexFunc(t.spec.Kinds, func(kind string) bool { return strings.EqualFold(kind, step.Kind) })
+	if kind < 0 {
+		return 0, history.Unknown(t.spec.Name+" update", step.Kind, t.spec.Kinds)
+	}
+	return t.alphabet.Find(kind, func(int) int { return t.indexOf[step.Element] }), nil
+}
+
+func (t *set) Update(step history.Step, id history.ID, time int) history.Update {
+	return history.Update{ID: id, Kind: step.Kind, Element: step.Element, Time: time}
+}
+
+func (t *set) Request(u history.Update) impls.Update {
+	return impls.Update{ID: u.ID, Kind: u.Kind, Element: u.Element, Time: u.Time}
+}
+
+func (t *set) MayTry(history.Step, func() model.Read) error { return nil }
+
+func (t *set) Read(answer *impls.Call, likely model.Read) model.Read {
+	var room [8]string
+	elements := append(room[:0], answer.Elements...)
+	slices.Sort(elements)
+	return t.intern(elements, likely)
+}
+
+// intern writes each of the sorted elements after its length. The digest has a bit for each.
+func (t *set) intern(elements []string, likely model.Read) model.Read {
+	text := make([]byte, 0, 256)
+	for _, element := range elements {
+		text = append(binary.LittleEndian.AppendUint32(text, uint32(len(element))), element...)
+	}
+	if !likely.IsZero() && likely.Content().Text == string(text) {
+		return likely
+	}
+	content := model.Content{Text: string(text)}
+	for i, element := range slices.Backward(elements) {
+		index, known := t.indexOf[element]
+		if content.Digest |= 1 << index; !known || i > 0 && element == elements[i-1] {
+			content.Flaw = "in which " + history.Quote(element) + " is repeated or comes from no update"
+		}
+	}
+	return model.Intern(content)
+}
+
+func (t *set) Listed(read model.Read) (elements []string) {
+	for text := read.Content().Text; text != ""; {
+		end := 4 + binary.LittleEndian.Uint32([]byte(text[:4]))
+		elements, text = append(elements, text[4:end]), text[end:]
+	}
+	return elements
+}
+
+func (t *set) Expect(replica int, read model.Read) history.Step {
+	return history.Step{Verb: history.Expect, Replica: replica, Elements: t.Listed(read)}
+}
+
+func (t *set) Expected(step history.Step) model.Read {
+	return t.intern(slices.Compact(slices.Sorted(slices.Values(step.Elements))), model.Read{})
+}
+
+func (t *set) Format(read model.Read) string { return history.FormatSet(t.Listed(read)) }

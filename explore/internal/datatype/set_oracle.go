@@ -1,0 +1,129 @@
+package datatype
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// setOracle asks the specification about each element again only when that has a new update.
+type setOracle struct {
+	*set
+	p   *model.Problem
+	all inOrderMade
+	own map[string]*inOrderMade
+
+	// expected and reasons are out of date for the elements in undecided and unexplained.
+	expected               []string
+	reasons                []spec.Reason
+	undecided, unexplained map[string]bool
+}
+
+// inOrderMade lists updates as their run made them, however they arrived.
+type inOrderMade struct {
+	orders  []int
+	updates []history.Update
+}
+
+func (l *inOrderMade) add(order int, u history.Update) {
+	at, _ := slices.BinarySearch(l.orders, order)
+	l.orders, l.updates = slices.Insert(l.orders, at, order), slices.Insert(l.updates, at, u)
+}
+
+func (t *set) Oracle(p *model.Problem) model.Oracle {
+	return &setOracle{set: t, p: p, own: map[string]*inOrderMade{}, undecided: map[string]bool{}, unexplained: map[string]bool{}}
+}
+
+func (o *setOracle) See(order int, u history.Update) {
+	if o.own[u.Element] == nil {
+		o.own[u.Element] = &inOrderMade{}
+	}
+	o.all.add(order, u)
+	o.own[u.Element].add(order, u)
+	o.undecided[u.Element], o.unexplained[u.Element] = true, true
+}
+
+func (o *setOracle) Breaks(read model.Read) model.Property {
+	switch {
+	case o.p.CheckSpec && o.expect(read) != read:
+		return model.Spec
+	case o.p.CheckSequential && isChain(o.all.updates) && !actsAsPlainSet(o.all.updates, o.Listed(read)):
+		return model.Sequential
+	}
+	return ""
+}
+
+func (o *setOracle) expect(likely model.Read) model.Read {
+	for element := range o.undecided {
+		switch at, was := slices.BinarySearch(o.expected, element); {
+		case o.spec.Present(o.own[element].updates) == was:
+		case was:
+			o.expected = slices.Delete(o.expected, at, at+1)
+		default:
+			o.expected = slices.Insert(o.expected, at, element)
+		}
+	}
+	clear(o.undecided)
+	return o.intern(o.expected, likely)
+}
+
+// Reasons leaves earlier results as they are, and shares the last if nothing is new.
+func (o *setOracle) Reasons() ([]spec.Reason, bool) {
+	if o.spec.Present == nil {
+		return nil, false
+	}
+	for element := range o.unexplained {
+		o.reasons = slices.Clone(o.reasons)
+		at, known := slices.BinarySearchFunc(o.reasons, element, func(r spec.Reason, e string) int { return strings.Compare(r.Element, e) })
+		if !known {
+			o.reasons = slices.Insert(o.reasons, at, spec.Reason{})
+		}
+		o.reasons[at] = o.spec.Reasons(o.own[element].updates)[0]
+	}
+	clear(o.unexplained)
+	return o.reasons, true
+}
+
+// MayRefuse takes the set's own word on presence, since the specification does
+// not speak of every view. Where it does, the property spec holds the read to it.
+func (o *setOracle) MayRefuse(attempt history.Update, read model.Read) bool {
+	own := cmp.Or(o.own[attempt.Element], &inOrderMade{})
+	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.Listed(read), attempt.Element), own.updates)
+}
+
+func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) (expected model.Read, argument []spec.Claim) {
+	argue := func(format string, args ...any) {
+		argument = append(argument, spec.Claim{Text: fmt.Sprintf(format, args...)})
+	}
+	if seen := o.all.updates; broken == model.Sequential {
+		argue("No two of the updates are concurrent, so the last one on each element decides.")
+		for _, u := range seen {
+			argument[0].Updates = append(argument[0].Updates, u.ID)
+		}
+		if o.spec.Present != nil && !actsAsPlainSet(seen, o.spec.Read(seen)) {
+			argue("The specification %s itself departs from an ordinary set here.", o.spec.Name)
+		}
+		return o.intern(plainSetRead(seen), read), argument
+	}
+	elements := o.Listed(read)
+	reasons, _ := o.Reasons()
+	for _, reason := range reasons {
+		if reason.Present != slices.Contains(elements, reason.Element) {
+			argue("The element %s must be %s.", history.Quote(reason.Element), map[bool]string{true: "present", false: "absent"}[reason.Present])
+			argument = append(argument, reason.Because...)
+		}
+	}
+	for i, element := range elements {
+		if i > 0 && element == elements[i-1] {
+			argue("The read lists %s more than once.", history.Quote(element))
+		} else if o.own[element] == nil {
+			argue("%s has seen no update of %s.", history.ReplicaName(reader), history.Quote(element))
+		}
+	}
+	return o.expect(read), argument
+}

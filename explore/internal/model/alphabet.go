@@ -1,0 +1,139 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// Alphabet numbers the updates that a data type offers. An update is a form
+// filled in with keys: the names of a run, which symmetry may exchange.
+type Alphabet struct {
+	// Kinds are what reports count the updates by.
+	Kinds []string
+	Keys  int
+	Forms []Form
+	// Updates is in the order that searches try them, those with low keys first.
+	Updates []Update
+	// Warmup is some updates that take one replica through every form.
+	Warmup []int
+	// Symmetric: the specification treats all replicas and all keys alike.
+	Symmetric bool
+
+	// byForm holds the numbers of each form's updates, in the order of their keys.
+	byForm [][]int
+}
+
+// Form is an update of some kind, with room for some keys.
+type Form struct{ Kind, Arity int }
+
+// Update is a form with its keys.
+type Update struct {
+	Form, Kind int
+	Keys       []int
+}
+
+// NewAlphabet fills in the forms in every way.
+func NewAlphabet(kinds []string, keys int, forms []Form) *Alphabet {
+	a := &Alphabet{Kinds: kinds, Keys: keys, Forms: forms}
+	for f, form := range forms {
+		tuples := [][]int{nil}
+		for range form.Arity {
+			var longer [][]int
+			for _, tuple := range tuples {
+				for key := range keys {
+					longer = append(longer, append(slices.Clip(tuple), key))
+				}
+			}
+			tuples = longer
+		}
+		for _, tuple := range tuples {
+			a.Updates = append(a.Updates, Update{f, form.Kind, tuple})
+		}
+		a.byForm = append(a.byForm, make([]int, len(tuples)))
+	}
+	slices.SortStableFunc(a.Updates, func(u, v Update) int { return u.HighestKey() - v.HighestKey() })
+	for number, u := range a.Updates {
+		*a.slot(u.Form, func(i int) int { return u.Keys[i] }) = number
+	}
+	return a
+}
+
+// HighestKey is 0 for an update with no keys.
+func (u Update) HighestKey() (highest int) {
+	for _, key := range u.Keys {
+		highest = max(highest, key)
+	}
+	return highest
+}
+
+// KeySet is the update's keys, one bit each.
+func (u Update) KeySet() (keys uint8) {
+	for _, key := range u.Keys {
+		keys |= 1 << key
+	}
+	return keys
+}
+
+// Find returns the number of the update that has this form and these keys.
+func (a *Alphabet) Find(form int, key func(i int) int) int { return *a.slot(form, key) }
+
+func (a *Alphabet) slot(form int, key func(i int) int) *int {
+	at := 0
+	for i := range a.Forms[form].Arity {
+		at = at*a.Keys + key(i)
+	}
+	return &a.byForm[form][at]
+}
+
+// Renamed returns the number of an update with other keys.
+func (a *Alphabet) Renamed(update int, rename func(key int) int) int {
+	u := a.Updates[update]
+	return a.Find(u.Form, func(i int) int { return rename(u.Keys[i]) })
+}
+
+// Introduces takes an update that follows some that name the first used keys. It returns how
+// many are used then, and how many updates this one stands for: none unless its new keys come in order.
+func (a *Alphabet) Introduces(update uint16, used int) (nowUsed int, ways uint64) {
+	ways = 1
+	for _, key := range a.Updates[update].Keys {
+		if key > used {
+			return used, 0
+		} else if key == used {
+			used, ways = used+1, ways*uint64(a.Keys-used)
+		}
+	}
+	return used, ways
+}
+
+// Label is what one update of a history does: its number, and how far its clock runs ahead.
+type Label struct {
+	Update uint16
+	Skew   uint8
+}
+
+// Labels lists all that an update may do, in the order that searches try them.
+func (p *Problem) Labels() (labels []Label) {
+	for update := range p.Type.Alphabet().Updates {
+		for skew := range p.Skew + 1 {
+			labels = append(labels, Label{uint16(update), uint8(skew)})
+		}
+	}
+	return labels
+}
+
+// Step writes out an update whose logical time is depth.
+func (p *Problem) Step(label Label, id history.ID, depth int) history.Step {
+	step := p.Type.Step(int(label.Update), id)
+	if label.Skew > 0 {
+		step.Time = depth + int(label.Skew)
+	}
+	return step
+}
+
+// Update is [Problem.Step] as a specification sees it.
+func (p *Problem) Update(label Label, id history.ID, depth int, clock []int) history.Update {
+	u := p.Type.Update(p.Step(label, id, depth), id, depth+int(label.Skew))
+	u.Clock = clock
+	return u
+}

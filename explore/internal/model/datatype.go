@@ -1,0 +1,90 @@
+package model
+
+import (
+	"unique"
+
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// DataType is all that an engine knows of the data that it checks.
+type DataType interface {
+	Alphabet() *Alphabet
+	// Narrowed is the data type with no keys but those of some steps, as their replay has it.
+	Narrowed([]history.Step) DataType
+	// Step writes out a numbered update. Number is its inverse, and says why a step is none of them.
+	Step(update int, id history.ID) history.Step
+	Number(step history.Step) (int, error)
+	// Update is a step as a specification sees it, less its clock. Request is that as a set does.
+	Update(step history.Step, id history.ID, time int) history.Update
+	Request(history.Update) impls.Update
+	// MayTry says why a replica may not even attempt an update, if it may not. It
+	// should ask for the replica's read only if that matters, since it can cost a round trip.
+	MayTry(step history.Step, read func() Read) error
+
+	// Read interns the answer to a read. likely spares it the look-up if it is that.
+	Read(answer *impls.Call, likely Read) Read
+	// Expect is the step that asks for a read, and Expected its inverse.
+	Expect(replica int, read Read) history.Step
+	Expected(step history.Step) Read
+	// Format writes a read for a sentence, and Listed for a report.
+	Format(Read) string
+	Listed(Read) []string
+
+	// Oracle and Judge must agree. The first is literal, and the second fast.
+	Oracle(*Problem) Oracle
+	Judge(*Problem, *History) Judge
+}
+
+// Oracle applies the specification to the growing view of one replica.
+type Oracle interface {
+	// See adds an update, the order'th of its run, to the view.
+	See(order int, u history.Update)
+	// Breaks returns the property that a read of a closed view breaks, or "".
+	Breaks(Read) Property
+	// Explain gives the read that a broken property expected, and the argument for it.
+	Explain(broken Property, reader int, read Read) (expected Read, argument []spec.Claim)
+	// Reasons gives the specification's verdicts on a closed view, if it has any.
+	Reasons() (reasons []spec.Reason, judged bool)
+	// MayRefuse reports whether the replica, reading this, may decline an update.
+	MayRefuse(attempt history.Update, read Read) bool
+}
+
+// Judge applies the specification to the histories of one shape, as their labels are chosen.
+type Judge interface {
+	// Start is called when the history has a new shape, and Label when update i has a new label.
+	Start()
+	Label(i int)
+	// Allows reports whether a replica that has seen the whole history may read this.
+	Allows(Read) bool
+	// MayRefuse reports whether a replica with this read may decline update i.
+	MayRefuse(i int, read Read) bool
+}
+
+// Read is an interned read, which engines only compare. The zero Read is none.
+type Read struct{ handle unique.Handle[Content] }
+
+// Content is what a data type keeps of a read.
+type Content struct {
+	// Text is canonical: equal reads have equal texts.
+	Text string
+	// Digest is for the data type's judge.
+	Digest uint64
+	// Flaw, if set, says how the read is not one of this type.
+	Flaw string
+}
+
+// Intern returns the read with this content.
+func Intern(c Content) Read { return Read{unique.Make(c)} }
+
+// IsZero reports whether there is no read.
+func (r Read) IsZero() bool { return r == Read{} }
+
+// Content is empty for the zero Read.
+func (r Read) Content() Content {
+	if r.IsZero() {
+		return Content{}
+	}
+	return r.handle.Value()
+}

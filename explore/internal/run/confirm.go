@@ -1,0 +1,124 @@
+package run
+
+import (
+	"context"
+	"errors"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// confirm replays each finding on fresh replicas, even if the time has run out, and keeps those that repeat.
+func (r *run) confirm(found *outcome) error {
+	for _, f := range found.Findings {
+		repeat := r.repeat
+		if f.Property == model.Agreement {
+			repeat = r.repeatBoth
+		}
+		if c, err := repeat(f); err != nil {
+			return err
+		} else if c != nil {
+			found.counterexamples = append(found.counterexamples, c)
+		}
+	}
+	if found.Findings != nil && found.counterexamples == nil {
+		found.Stopped = model.Unconfirmed{Finding: found.Findings[0]}
+	}
+	return nil
+}
+
+func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
+	// A set that draws random values may need luck to fail again.
+	const tries = 50
+	for try := range tries {
+		// The idle replicas are left out, unless their number matters to the set.
+		p := narrowed(r.sides[f.Side], f.Steps, try%2*f.Replicas)
+		traced, _, err := r.trace(context.WithoutCancel(r.ctx), p, f.Steps, f.Property == model.Hang && !p.CheckMergeLaws)
+		if err != nil {
+			return nil, err
+		}
+		if v := traced.Violation; v != nil && (try > 1 || v.Property == f.Property) {
+			return counterexample(p, traced), nil
+		}
+	}
+	return nil, nil
+}
+
+// narrowed returns the problem that a replay of the steps has, with at least so many replicas.
+func narrowed(p *model.Problem, steps []history.Step, replicas int) *model.Problem {
+	narrow := *p
+	narrow.Replicas, narrow.Type = max(model.HighestReplica(steps...)+1, replicas), p.Type.Narrowed(steps)
+	return &narrow
+}
+
+// trace runs steps on fresh replicas, up to the first that is impossible. If the last is known to hang, it is not run.
+func (r *run) trace(ctx context.Context, p *model.Problem, steps []history.Step, lastHangs bool) (traced *live.Run, impossible, err error) {
+	err = r.pool[0].Run(ctx, func() {
+		traced = live.Start(p, r.pool[0].Driver(p), live.Traced)
+		for i := 0; i < len(steps) && impossible == nil; i++ {
+			if lastHangs && i == len(steps)-1 {
+				traced.WouldHang(steps[i])
+			} else {
+				impossible = traced.Step(steps[i])
+			}
+		}
+		traced.Finish()
+		traced.Close()
+	})
+	if errors.Is(err, driver.ErrHang) {
+		traced.Hung()
+		err = nil
+	}
+	return traced, impossible, err
+}
+
+// repeatBoth replays both runs of a comparison. Each schedule ends by
+// expecting the other set's read, so that it fails when replayed alone.
+func (r *run) repeatBoth(f *model.Finding) (*report.Counterexample, error) {
+	var runs [2]*live.Run
+	var problems [2]*model.Problem
+	for side, steps := range [][]history.Step{f.Steps, f.Against} {
+		problems[side] = narrowed(r.sides[side], steps, f.Size().HighestReplica+1)
+		var err error
+		if runs[side], _, err = r.trace(context.WithoutCancel(r.ctx), problems[side], steps, false); err != nil {
+			return nil, err
+		}
+		if runs[side].Violation != nil {
+			return counterexample(problems[side], runs[side]), nil
+		}
+	}
+	if runs[0].LastRead().Content().Text == runs[1].LastRead().Content().Text {
+		return nil, nil
+	}
+	var both [2]*report.Counterexample
+	for side, traced := range runs {
+		p, v := problems[side], &model.Violation{Property: model.Agreement, Step: len(traced.Steps) - 1, Read: traced.LastRead(), Other: runs[1-side].LastRead()}
+		if v.Against = problems[1-side].Info.Name; v.Step >= 0 {
+			v.Replica, v.Argument = traced.Steps[v.Step].Replica, r.arbitrate(traced, p)
+		}
+		traced.Violation = v
+		both[side] = counterexample(p, traced, p.Type.Expect(v.Replica, v.Other))
+	}
+	both[0].Against, both[0].Replicas = both[1], max(f.Size().Replicas, 1)
+	return both[0], nil
+}
+
+// arbitrate says what the specification that a set claims makes of a whole run.
+func (r *run) arbitrate(traced *live.Run, p *model.Problem) []spec.Claim {
+	claimed, err := spec.Lookup(p.Info.Spec, r.Specs...)
+	if err != nil || claimed.Present == nil || p.Network.LeavesGaps() {
+		return nil
+	}
+	var updates []history.Update
+	for _, event := range traced.Trace.Events {
+		if event.Update != nil {
+			updates = append(updates, *event.Update)
+		}
+	}
+	return words.Claimed(p.Info.Name, claimed, updates)
+}

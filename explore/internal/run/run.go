@@ -1,0 +1,104 @@
+// Package run takes a command from its options to its report, in a straight
+// line: options, problem, self-test, search, confirm, result.
+package run
+
+import (
+	"context"
+	"errors"
+	"os"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
+	"github.com/crdtcheck/crdtcheck/explore/internal/search"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// run is one command on one set, or on the two of a comparison.
+type run struct {
+	Options
+	ctx  context.Context
+	pool driver.Pool
+	// sides holds each set's problem, once it is posed.
+	sides []*model.Problem
+}
+
+// command is what differs between commands.
+type command struct {
+	name   string
+	limits limits
+	search func(*run) (outcome, error)
+}
+
+// outcome is what the self-test or a search found.
+type outcome struct {
+	search.Result
+	// searched and sampled tell which kind of search gave it, if any.
+	searched bool
+	sampled  *sample.Result
+	// replayed is the run of a replay, of so many steps.
+	replayed *live.Run
+	steps    int
+	// counterexamples have shown on fresh replicas.
+	counterexamples []*report.Counterexample
+}
+
+// execute carries out a command on sessions of its own.
+func (c command) execute(ctx context.Context, o Options, sets ...impls.Set) (r *report.Report, err error) {
+	err = withSessions(ctx, o, c.limits, func(base run) (trusting bool, err error) {
+		r, err = base.follow(c, sets)
+		return err == nil && r.Verdict == report.Pass, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// follow is the line that every command takes once its options are complete.
+func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
+	var found outcome
+	err := r.pose(sets)
+	if err == nil {
+		found, err = r.selfTest()
+	}
+	if err == nil && found.counterexamples == nil {
+		found, err = c.search(&r)
+	}
+	if err == nil {
+		err = r.confirm(&found)
+	}
+	if err != nil && r.ctx.Err() != nil && errors.Is(err, r.ctx.Err()) {
+		found.Stopped, err = err, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r.result(c.name, found)
+}
+
+// withSessions completes the options, applies the timeout, and closes the sessions
+// afterwards. If work rests a pass on their answers, they must also end well.
+func withSessions(ctx context.Context, o Options, l limits, work func(run) (trusting bool, err error)) error {
+	o, err := o.completed(l)
+	if err != nil {
+		return err
+	}
+	if o.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
+		defer cancel()
+	}
+	pool := driver.NewPool(o.Workers, o.CallTimeout)
+	trusting, err := work(run{Options: o, ctx: ctx, pool: pool})
+	if closing := pool.Close(); trusting {
+		if closing != nil && o.Checkpoint != "" {
+			// It holds the same answers, and would resume straight to a pass.
+			return errors.Join(closing, os.Remove(o.Checkpoint))
+		}
+		return closing
+	}
+	return err
+}

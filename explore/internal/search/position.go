@@ -1,0 +1,93 @@
+package search
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
+)
+
+// Level counts the histories of one size.
+type Level struct {
+	fast.Tally
+	// Shapes counts the shapes that they have.
+	Shapes uint64 `json:"shapes"`
+}
+
+func (l *Level) add(other Level) {
+	l.Add(other.Tally)
+	l.Shapes += other.Shapes
+}
+
+// Position is how far a search has come.
+type Position struct {
+	Levels []Level `json:"levels"`
+	// Done counts the first jobs of the next level, and Partial holds their sum.
+	Done    int   `json:"done"`
+	Partial Level `json:"partial"`
+	// ShortcutUpTo is the size of the smallest history known to hold two states at a view.
+	ShortcutUpTo int `json:"shortcut_up_to"`
+}
+
+// Histories counts those checked so far.
+func (p *Position) Histories() uint64 {
+	histories := p.Partial.Histories
+	for _, level := range p.Levels {
+		histories += level.Histories
+	}
+	return histories
+}
+
+// tracker adds up the jobs in the order that they were handed out, so that its
+// position is always one from which a search can resume.
+type tracker struct {
+	mu sync.Mutex
+	Position
+	early map[int]Level
+}
+
+func (l *tracker) record(number int, level Level) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.early == nil {
+		l.early = map[int]Level{}
+	}
+	l.early[number] = level
+	for next, ok := l.early[l.Done]; ok; next, ok = l.early[l.Done] {
+		delete(l.early, l.Done)
+		l.Partial.add(next)
+		l.Done++
+	}
+}
+
+// closeLevel moves on to the next size. Once there is a finding, levels no longer count as having held.
+func (l *tracker) closeLevel(failed bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !failed {
+		l.Levels = append(l.Levels, l.Partial)
+	}
+	l.Done, l.Partial = 0, Level{}
+}
+
+func (l *tracker) position() Position {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	position := l.Position
+	position.Levels = slices.Clone(l.Levels)
+	return position
+}
+
+func (l *tracker) shortcutUpTo() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.ShortcutUpTo
+}
+
+// endShortcut notes that a history of this size holds two states at a view.
+// Others of the same size rest only on smaller ones, so they may still use it.
+func (l *tracker) endShortcut(size int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.ShortcutUpTo = min(l.ShortcutUpTo, size)
+}

@@ -1,0 +1,65 @@
+package words
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// Symmetry is what a search assumes when it skips renamed histories.
+const Symmetry = "Symmetry, as declared: renaming replicas or elements only renames the outcome (--symmetry=false checks every history)."
+
+// Assumptions lists what a search of one set rests on, after so many random runs that looked for shared memory.
+func Assumptions(p *model.Problem, sharingRuns int) []string {
+	runs := Count(sharingRuns, "random run")
+	return append(those(
+		when{p.CanIntern(), "States with equal 128-bit hashes of their dumps behave alike " +
+			either(p.Info.Portable, "at any replica (the set is declared portable).", "at one replica.")},
+		when{p.Traits.Random, "The set draws random values; those drawn in this run stand for all."},
+		when{!p.Traits.Random, "The same call on the same state always has the same effect."},
+		when{p.Traits.RefusalWrites, "A refused update changes the state, though not the read. What follows one was tried only in " + runs + "."},
+		when{true, "Replicas share no memory: tested on short live runs and " + runs + ", not on all."},
+	), Limits(p)...)
+}
+
+// MergeBound gives the bound on merges, if there is one.
+func MergeBound(p *model.Problem) []string {
+	if p.Budgets == nil {
+		return those(when{p.Merges > 0, fmt.Sprintf("No schedule had more than %d merges or deliveries (--merges).", p.Merges)})
+	}
+	// upTo words the most updates at which late states were tried.
+	upTo := func(replicas, keys int) string {
+		sizes := append(slices.Clone(p.Budgets[replicas][keys][:p.Ops+1]), model.Budget{})
+		most := slices.IndexFunc(sizes, func(b model.Budget) bool { return b.Stale == 0 }) - 1
+		return Count(max(most, 0), "update") + " on " + onBounds(replicas, keys)
+	}
+	keys := p.Type.Alphabet().Keys
+	return []string{fmt.Sprintf("%s, so whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
+		"One late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
+		either(p.Info.CanDump, "The set draws random values and has no clone", "The set has no dump"), p.Merges,
+		strings.Join(slices.Compact([]string{upTo(p.Replicas, keys), upTo(min(p.Replicas, 2), min(keys, 1))}), ", or "),
+		either(p.Restarts > 0, " A schedule had at most "+Count(p.Restarts, "restart")+" in all.", ""))}
+}
+
+// Limits lists what neither a search nor a sample of this problem says anything about.
+func Limits(p *model.Problem) []string {
+	untried := those(
+		when{p.Network == network.Sync, "late states (--network async)"},
+		when{p.Network == network.Causal, "delivery out of causal order (--network fifo, unordered)"},
+		when{p.Network == network.FIFO, "delivery out of each sender's order (--network unordered)"},
+		when{!p.Delivers() && p.Style == impls.Delta, "deltas (--network causal)"},
+		when{p.Restarts == 0, "restarts (--restarts)"},
+		when{p.Skew == 0, "clock skew (--skew)"},
+		when{p.Delivers() && !p.Duplicates, "repeated messages (--duplicates)"},
+		when{p.Delivers() && p.Style == impls.Delta && !p.Joins(), "joined deltas (the set has no join)"})
+	return those(
+		when{p.RunsUnread(), "A read changes the state. Replicas were read after every step, and also never, but not in any mix."},
+		when{!p.RunsUnread() && (p.Traits.ReadWrites || !p.Info.CanDump), "Replicas were read after every step, which would hide a fault that a read repairs."},
+		when{p.NeedsSpare(), "The set's states cannot be copied, so a late state waited in an extra replica that made no updates."},
+		when{p.Network.LeavesGaps() && p.CheckSpec, "The specification was applied only where nothing had arrived out of causal order; elsewhere only convergence can be."},
+		when{untried != nil, "Not tried: " + strings.Join(untried, ", ") + "."})
+}
