@@ -1,8 +1,8 @@
 package datatype
 
 import (
-	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,45 +14,36 @@ import (
 // setOracle asks the specification about each element again only when that has a new update.
 type setOracle struct {
 	*set
-	p   *model.Problem
-	all inOrderMade
-	own map[string]*inOrderMade
+	p *model.Problem
+	// own holds each element's updates as their run made them, however they arrived.
+	own   map[string][]history.Update
+	order map[history.ID]int
 
 	// expected and reasons are out of date for the elements in undecided and unexplained.
 	expected               []string
-	reasons                []spec.Reason
+	reasons                map[string]spec.Reason
 	undecided, unexplained map[string]bool
 }
 
-// inOrderMade lists updates as their run made them, however they arrived.
-type inOrderMade struct {
-	orders  []int
-	updates []history.Update
-}
-
-func (l *inOrderMade) add(order int, u history.Update) {
-	at, _ := slices.BinarySearch(l.orders, order)
-	l.orders, l.updates = slices.Insert(l.orders, at, order), slices.Insert(l.updates, at, u)
-}
-
 func (t *set) Oracle(p *model.Problem) model.Oracle {
-	return &setOracle{set: t, p: p, own: map[string]*inOrderMade{}, undecided: map[string]bool{}, unexplained: map[string]bool{}}
+	return &setOracle{t, p, map[string][]history.Update{}, map[history.ID]int{}, nil, map[string]spec.Reason{}, map[string]bool{}, map[string]bool{}}
 }
 
 func (o *setOracle) See(order int, u history.Update) {
-	if o.own[u.Element] == nil {
-		o.own[u.Element] = &inOrderMade{}
-	}
-	o.all.add(order, u)
-	o.own[u.Element].add(order, u)
-	o.undecided[u.Element], o.unexplained[u.Element] = true, true
+	o.order[u.ID], o.undecided[u.Element], o.unexplained[u.Element] = order, true, true
+	at, _ := slices.BinarySearchFunc(o.own[u.Element], order, func(v history.Update, order int) int { return o.order[v.ID] - order })
+	o.own[u.Element] = slices.Insert(o.own[u.Element], at, u)
+}
+
+func (o *setOracle) all() []history.Update {
+	return inOrder(slices.Concat(slices.Collect(maps.Values(o.own))...))
 }
 
 func (o *setOracle) Breaks(read model.Read) model.Property {
 	switch {
 	case o.p.CheckSpec && o.expect(read) != read:
 		return model.Spec
-	case o.p.CheckSequential && isChain(o.all.updates) && !actsAsPlainSet(o.all.updates, o.Listed(read)):
+	case o.p.CheckSequential && isChain(o.all()) && !actsAsPlainSet(o.all(), o.Listed(read)):
 		return model.Sequential
 	}
 	return ""
@@ -61,7 +52,7 @@ func (o *setOracle) Breaks(read model.Read) model.Property {
 func (o *setOracle) expect(likely model.Read) model.Read {
 	for element := range o.undecided {
 		switch at, was := slices.BinarySearch(o.expected, element); {
-		case o.spec.Present(o.own[element].updates) == was:
+		case o.spec.Present(o.own[element]) == was:
 		case was:
 			o.expected = slices.Delete(o.expected, at, at+1)
 		default:
@@ -72,35 +63,28 @@ func (o *setOracle) expect(likely model.Read) model.Read {
 	return o.intern(o.expected, likely)
 }
 
-// Reasons leaves earlier results as they are, and shares the last if nothing is new.
 func (o *setOracle) Reasons() ([]spec.Reason, bool) {
 	if o.spec.Present == nil {
 		return nil, false
 	}
 	for element := range o.unexplained {
-		o.reasons = slices.Clone(o.reasons)
-		at, known := slices.BinarySearchFunc(o.reasons, element, func(r spec.Reason, e string) int { return strings.Compare(r.Element, e) })
-		if !known {
-			o.reasons = slices.Insert(o.reasons, at, spec.Reason{})
-		}
-		o.reasons[at] = o.spec.Reasons(o.own[element].updates)[0]
+		o.reasons[element] = o.spec.Reasons(o.own[element])[0]
 	}
 	clear(o.unexplained)
-	return o.reasons, true
+	return slices.SortedFunc(maps.Values(o.reasons), func(a, b spec.Reason) int { return strings.Compare(a.Element, b.Element) }), true
 }
 
 // MayRefuse takes the set's own word on presence, since the specification does
 // not speak of every view. Where it does, the property spec holds the read to it.
 func (o *setOracle) MayRefuse(attempt history.Update, read model.Read) bool {
-	own := cmp.Or(o.own[attempt.Element], &inOrderMade{})
-	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.Listed(read), attempt.Element), own.updates)
+	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.Listed(read), attempt.Element), o.own[attempt.Element])
 }
 
 func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) (expected model.Read, argument []spec.Claim) {
 	argue := func(format string, args ...any) {
 		argument = append(argument, spec.Claim{Text: fmt.Sprintf(format, args...)})
 	}
-	if seen := o.all.updates; broken == model.Sequential {
+	if seen := o.all(); broken == model.Sequential {
 		argue("No two of the updates are concurrent, so the last one on each element decides.")
 		for _, u := range seen {
 			argument[0].Updates = append(argument[0].Updates, u.ID)

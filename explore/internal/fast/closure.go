@@ -14,10 +14,7 @@ import (
 // pass is sound but a failure is only a suspect.
 type closure struct {
 	*graph
-	machine *store.Machine
-	history *model.History
 
-	actions [model.MaxOps]action
 	// stages[i+1] fills the slots whose highest update is i, in rising order of view.
 	stages [model.MaxOps + 1][]stage
 	// worlds[i] holds one world for each way to choose the results of the first i updates.
@@ -75,16 +72,9 @@ const (
 // mostBoundedMembers is where a closure under a bound on merges gives way to the exact search.
 const mostBoundedMembers = 64
 
-func newClosure(p *model.Problem, m *store.Machine, h *model.History) *closure {
-	return &closure{graph: newGraph(p, &h.Shape, false), machine: m, history: h}
-}
-
 func (c *closure) compile() int {
 	c.reset()
 	c.stages = [model.MaxOps + 1][]stage{}
-	for i := range c.shape.Size {
-		c.actions[i] = c.action(i)
-	}
 	slices.Sort(c.views)
 	for _, view := range c.views {
 		st := stage{view: view}
@@ -125,7 +115,6 @@ func (c *closure) extend(i int) (extension, model.Read) {
 		return accepted, noRead
 	}
 	a := c.actions[i]
-	operand := a.stamp.Labelled(c.history.Labels[i])
 	var worlds []world
 	var refusingReads []model.Read
 	failed, someBarred := false, false
@@ -133,7 +122,7 @@ func (c *closure) extend(i int) (extension, model.Read) {
 		least := map[store.Result]cost{}
 		var results []store.Result
 		for _, from := range w.slots[a.from] {
-			result := c.machine.Do(store.Update.Of(from.value, operand))
+			result := c.update(i, from.value)
 			switch cheapest, known := least[result]; {
 			case result.Value == store.Refused:
 				refusingReads = append(refusingReads, c.machine.Read(from.value))
@@ -222,14 +211,10 @@ func (c *closure) lawful(w world) bool {
 			}
 		}
 	}
-	for _, x := range states {
-		c.machine.Poll()
-		for _, y := range states {
-			for _, z := range states {
-				if c.isNew(x.view|y.view|z.view) && plain.Lawless(c.p, c.machine, x.state, y.state, z.state) > 0 {
-					return false
-				}
-			}
+	for xyz := range model.Triples(states) {
+		x, y, z := xyz[0], xyz[1], xyz[2]
+		if c.machine.Poll(); c.isNew(x.view|y.view|z.view) && plain.Lawless(c.p, c.machine, [3]store.Value{x.state, y.state, z.state}) > 0 {
+			return false
 		}
 	}
 	return true

@@ -104,7 +104,9 @@ func New(p *model.Problem, machine *store.Machine, config Config) *Engine {
 	e := &Engine{Config: config, p: p, alphabet: p.Type.Alphabet(), machine: machine, labels: p.Labels(), general: noProof{}}
 	e.judge = p.Type.Judge(p, &e.History)
 	if !config.Unproven {
-		e.single, e.general = newSingle(p, machine, &e.History), newClosure(p, machine, &e.History)
+		// The merge laws also speak of merges that no replica could make.
+		e.single = &single{graph: newGraph(p, machine, &e.History, p.CheckMergeLaws)}
+		e.general = &closure{graph: newGraph(p, machine, &e.History, false)}
 	}
 	return e
 }

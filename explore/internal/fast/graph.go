@@ -12,14 +12,17 @@ import (
 // It has an edge for every step of every real run. It may have more, since it
 // ignores when each state exists and whether a message was delivered before.
 type graph struct {
-	p     *model.Problem
-	shape *model.Shape
+	p       *model.Problem
+	machine *store.Machine
+	// shape holds the labels being tried, too.
+	shape *model.History
 	// loose lets every replica hold every view and merge every state.
 	loose bool
 	// roles is the number of replicas whose states are told apart: one, if the set is portable.
 	roles int
 
-	views []model.Mask
+	actions [model.MaxOps]action
+	views   []model.Mask
 	// holders has, for each view, a bit for each replica that can hold it.
 	holders [1 << model.MaxOps]uint8
 	slotOf  [][1 << model.MaxOps]uint16
@@ -38,8 +41,8 @@ type slot struct {
 // noSlot always holds zero, the operand of calls that take none.
 const noSlot = 0
 
-func newGraph(p *model.Problem, shape *model.Shape, loose bool) *graph {
-	g := &graph{p: p, shape: shape, loose: loose, roles: p.Replicas}
+func newGraph(p *model.Problem, m *store.Machine, h *model.History, loose bool) *graph {
+	g := &graph{p: p, machine: m, shape: h, loose: loose, roles: p.Replicas}
 	if p.Info.Portable {
 		g.roles = 1
 	}
@@ -67,6 +70,10 @@ func (g *graph) reset() {
 			g.views = append(g.views, view)
 		}
 	})
+	for i := range g.shape.Size {
+		s, role := g.shape, g.roleOf(int(g.shape.Owner[i]))
+		g.actions[i] = action{g.state(role, s.Saw[i]), g.state(role, s.Saw[i]|1<<i), g.message(i, i), store.Stamp(s.ID(i), int(s.Depth[i]))}
+	}
 }
 
 // floor is the view that r has right after its last update within view.
@@ -133,12 +140,9 @@ type action struct {
 	stamp             store.Value
 }
 
-func (g *graph) action(i int) action {
-	s, role := g.shape, g.roleOf(int(g.shape.Owner[i]))
-	return action{
-		from: g.state(role, s.Saw[i]), to: g.state(role, s.Saw[i]|1<<i), message: g.message(i, i),
-		stamp: store.Stamp(s.ID(i), int(s.Depth[i])),
-	}
+// update makes update i, with its present label, from a state.
+func (g *graph) update(i int, from store.Value) store.Result {
+	return g.machine.Do(store.Update.Of(from, g.actions[i].stamp.Labelled(g.shape.Labels[i])))
 }
 
 // joinInto returns the edge that joins a message of several deltas.

@@ -14,10 +14,7 @@ import (
 // have passed the same test, that covers every order of merges and deliveries.
 type single struct {
 	*graph
-	machine *store.Machine
-	history *model.History
 
-	actions [model.MaxOps]action
 	// defining[i] computes the slots whose highest update is i.
 	defining [model.MaxOps][]store.Edge
 	// checks and absorptions are the edges into the new views.
@@ -32,21 +29,13 @@ type single struct {
 	values  []store.Value
 }
 
-func newSingle(p *model.Problem, m *store.Machine, h *model.History) *single {
-	// The merge laws also speak of merges that no replica could make.
-	return &single{graph: newGraph(p, &h.Shape, p.CheckMergeLaws), machine: m, history: h}
-}
-
 // compile turns the shape into straight-line code, which all its labellings share.
 func (s *single) compile() int {
 	s.reset()
 	s.checks, s.agreeing, s.initial, s.defined = s.checks[:0], s.agreeing[:0], s.initial[:0], s.defined[:0]
 	s.absorptions = s.absorptions[:0]
 	for i := range s.shape.Size {
-		s.defining[i] = s.defining[i][:0]
-	}
-	for i := range s.shape.Size {
-		s.actions[i] = s.action(i)
+		s.defining[i] = s.defining[i][:0] // an update is made from lower ones alone
 		s.define(s.actions[i].from)
 	}
 	for _, view := range s.views {
@@ -154,9 +143,9 @@ func (s *single) lastArrival(to uint16) store.Edge {
 	case s.p.Delivers():
 		e.Verb, e.B = store.Deliver, s.message(last, last)
 	case s.roles == 1:
-		e.Verb, e.B = store.MergeBoth, s.action(last).to
+		e.Verb, e.B = store.MergeBoth, s.actions[last].to
 	default:
-		e.B = s.action(last).to
+		e.B = s.actions[last].to
 	}
 	return e
 }
@@ -174,7 +163,7 @@ func (s *single) start() bool {
 func (s *single) extend(i int) (extension, model.Read) {
 	a := &s.actions[i]
 	from := s.values[a.from]
-	result := s.machine.Do(store.Update.Of(from, a.stamp.Labelled(s.history.Labels[i])))
+	result := s.update(i, from)
 	if result.Value == store.Refused {
 		return refused, s.machine.Read(from)
 	} else if result.Value == store.Barred {

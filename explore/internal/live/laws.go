@@ -31,18 +31,14 @@ func (r *Run) checkLaws() {
 		Portable: r.p.Info.Portable,
 	}
 	kept := len(r.handles)
-	for _, x := range reachable {
-		for _, y := range reachable {
-			for _, z := range reachable {
-				if law, left, right := merger.BrokenLaw(x, y, z); law != nil && r.Violation == nil {
-					r.failLaw(law, []operand{x, y, z}, left, right)
-				}
-				if r.Violation != nil {
-					return
-				}
-				r.release(kept)
-			}
+	for xyz := range model.Triples(reachable) {
+		if law, left, right := merger.BrokenLaw(xyz); law != nil && r.Violation == nil {
+			r.failLaw(law, xyz[:], left, right)
 		}
+		if r.Violation != nil {
+			return
+		}
+		r.release(kept)
 	}
 }
 

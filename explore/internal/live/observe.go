@@ -39,7 +39,7 @@ func (r *Run) settle() {
 	for i := range r.pending {
 		rec := &r.pending[i]
 		r.settleStep(rec, r.d.Calls[r.unjudged:rec.end])
-		if r.over() {
+		if r.Over() {
 			r.Steps = r.Steps[:rec.step+1]
 			break
 		}
@@ -75,8 +75,12 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 		action := &r.d.Calls[rec.action]
 		r.updates[rec.update].Data.message = action.Message
 		if refused = action.Refused && action.Err == nil; refused {
-			r.Refused = rec.step
+			r.Refused = &made.ID
+			r.Tallies.Add(Tallies{made.Kind: {Refused: 1}})
 			r.withdraw(rec)
+		} else {
+			r.Tags[rec.step] = made.ID
+			r.Tallies.Add(Tallies{made.Kind: {Accepted: 1}})
 		}
 	}
 	if r.mode == Traced {

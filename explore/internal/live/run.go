@@ -34,8 +34,11 @@ type Run struct {
 	Violation *model.Violation
 	// Steps holds the steps taken so far, up to the violation.
 	Steps []history.Step
-	// Refused is the index in Steps of the last update that was declined, or -1.
-	Refused int
+	// Refused is the tag that the last declined update would have had, if any was.
+	Refused *history.ID
+	// Tallies counts the updates by kind, and Tags maps each step that made one to its tag.
+	Tallies Tallies
+	Tags    map[int]history.ID
 	// Trace is filled in by a Traced run, all but its Failure.
 	Trace report.Trace
 
@@ -55,6 +58,16 @@ type Run struct {
 	// unjudged is the index of their first call.
 	unjudged int
 	inLaws   bool
+}
+
+// Tallies counts updates by kind.
+type Tallies map[string]report.Tally
+
+// Add adds more to t.
+func (t Tallies) Add(more Tallies) {
+	for kind, n := range more {
+		t[kind] = report.Tally{Accepted: t[kind].Accepted + n.Accepted, Refused: t[kind].Refused + n.Refused}
+	}
 }
 
 type replica struct {
@@ -87,7 +100,7 @@ type record struct {
 
 // Start creates the replicas. The caller must Close the run.
 func Start(p *model.Problem, d *driver.Driver, mode Mode) *Run {
-	r := &Run{p: p, d: d, mode: mode, Refused: -1, replicas: make([]replica, p.Replicas)}
+	r := &Run{p: p, d: d, mode: mode, Tallies: Tallies{}, Tags: map[int]history.ID{}, replicas: make([]replica, p.Replicas)}
 	r.Trace = report.Trace{Set: p.Info.Name, Spec: p.Spec, Initial: make([]report.Observation, p.Replicas)}
 	if mode != Quick {
 		d.Reset()
@@ -105,14 +118,14 @@ func (r *Run) Step(step history.Step) (err error) {
 	if step.Verb == history.Deliver || r.mode != Quick {
 		r.settle() // a delivery needs its message
 	}
-	if r.over() {
+	if r.Over() {
 		return nil
 	}
 	if named := model.HighestReplica(step); named >= r.p.Replicas {
 		return fmt.Errorf("there is no %s among %d replicas", history.ReplicaName(named), r.p.Replicas)
 	}
 	if step.Verb == history.Apply {
-		if err := r.p.Type.MayTry(step, func() model.Read { return r.read(step.Replica) }); err != nil || r.over() {
+		if err := r.p.Type.MayTry(step, func() model.Read { return r.read(step.Replica) }); err != nil || r.Over() {
 			return err
 		}
 	}
@@ -146,7 +159,7 @@ func (r *Run) Step(step history.Step) (err error) {
 // Finish judges all that is left, and returns the violation, if any.
 func (r *Run) Finish() *model.Violation {
 	r.settle()
-	if !r.over() && r.p.CheckMergeLaws {
+	if !r.Over() && r.p.CheckMergeLaws {
 		r.checkLaws()
 	}
 	return r.Violation
@@ -195,7 +208,8 @@ func (r *Run) next(replica int) network.Update[made] {
 	return r.updates.Next(r.p.Rules, replica, len(r.replicas), r.replicas[replica].Seen, len(r.updates))
 }
 
-func (r *Run) over() bool { return r.Violation != nil || r.mode == Quick && r.Refused >= 0 }
+// Over reports whether the run takes no more steps.
+func (r *Run) Over() bool { return r.Violation != nil || r.mode == Quick && r.Refused != nil }
 
 // replicaOf returns the replica of a step, or the first before any step.
 func (r *Run) replicaOf(step int) int {

@@ -1,5 +1,7 @@
 package model
 
+import "iter"
+
 // Law is one of the merge laws, as an equation over the states x, y and z.
 type Law struct {
 	Name, Left, Right string
@@ -16,10 +18,19 @@ type Merger[S any] struct {
 	Portable bool
 }
 
+// Triples yields each way to choose x, y and z.
+func Triples[S any](states []S) iter.Seq[[3]S] {
+	return func(yield func([3]S) bool) {
+		for i, n := 0, len(states); i < n*n*n && yield([3]S{states[i/n/n], states[i/n%n], states[i%n]}); i++ {
+		}
+	}
+}
+
 // BrokenLaw returns a law that fails on the states, with its two sides, or
 // nil. States that name their replica can be compared only at that replica, so
 // the laws are stated as x sees them.
-func (m Merger[S]) BrokenLaw(x, y, z S) (law *Law, left, right S) {
+func (m Merger[S]) BrokenLaw(xyz [3]S) (law *Law, left, right S) {
+	x, y, z := xyz[0], xyz[1], xyz[2]
 	if left = m.Merge(x, x); !m.Same(left, x) {
 		return &Law{"idempotent", "merge(x, x)", "x", 1}, left, x
 	}

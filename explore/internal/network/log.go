@@ -1,10 +1,125 @@
 package network
 
 import (
+	"errors"
+	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
 )
+
+// Inbox is what has reached one replica.
+type Inbox struct {
+	// Seen holds what came by any way, and Delivered the messages that may not come again.
+	Seen, Delivered View
+}
+
+// Receive returns the inbox after the messages of these updates have arrived.
+func (r Rules) Receive(in Inbox, carried View) Inbox {
+	if in.Seen = in.Seen.Union(carried); !r.Duplicates {
+		in.Delivered = in.Delivered.Union(carried)
+	}
+	return in
+}
+
+// obstacle is what keeps a message from a replica.
+type obstacle int
+
+const (
+	none obstacle = iota
+	itsOwn
+	repeated
+	tooEarly
+)
+
+func (u *Update[T]) obstacle(to int, in Inbox) obstacle {
+	switch {
+	case u.ID.Replica == to:
+		return itsOwn
+	case in.Delivered.Has(u.Bit):
+		return repeated
+	case !in.Seen.Covers(u.Needs):
+		return tooEarly
+	}
+	return none
+}
+
+// Deliveries yields each message that may reach a replica now, then that message
+// joined with the next ones of its sender. The slice is good until the next.
+func (l Log[T]) Deliveries(r Rules, to int, in Inbox) iter.Seq[[]*Update[T]] {
+	return func(yield func([]*Update[T]) bool) {
+		var joined []*Update[T]
+		for first := 0; first < len(l) && r.Delivers(); first++ {
+			joined = joined[:0]
+			for i, in := first, in; i < len(l) && (i == first || r.Joins()); i++ {
+				if l[i].ID.Replica != l[first].ID.Replica {
+					continue
+				}
+				if l[i].obstacle(to, in) != none {
+					break
+				}
+				if joined = append(joined, &l[i]); !yield(joined) {
+					return
+				}
+				in.Seen = in.Seen.Union(Only(l[i].Bit))
+			}
+		}
+	}
+}
+
+// Delivery returns the updates with these tags, or why they cannot reach a replica now as one message.
+func (l Log[T]) Delivery(r Rules, to int, in Inbox, tags []history.ID) (joined []*Update[T], err error) {
+	switch {
+	case r.Style == impls.State:
+		return nil, errors.New(`a state-based set sends no messages; merge its states, as in "r2 merge r1"`)
+	case !r.Delivers():
+		return nil, fmt.Errorf("the %s network carries states only", r.Network)
+	case len(tags) > 1 && !r.Joins():
+		return nil, errors.New("this set cannot join deltas")
+	}
+	name := history.ReplicaName
+	for n, tag := range tags {
+		u, made := l.find(tag)
+		if u == nil {
+			return nil, fmt.Errorf("%s was never sent: %s has had %d of its updates accepted so far", tag, name(tag.Replica), made)
+		}
+		switch obstacle := u.obstacle(to, in); {
+		case obstacle == itsOwn:
+			return nil, fmt.Errorf("%s is %s's own update, which it applied when it made it", tag, name(to))
+		case tag != history.ID{Replica: tags[0].Replica, Seq: tags[0].Seq + n}:
+			return nil, errors.New("only consecutive deltas of one replica can be joined")
+		case obstacle == repeated:
+			return nil, fmt.Errorf(`%s was already delivered to %s; the header line "duplicates" allows that`, tag, name(to))
+		case obstacle == tooEarly:
+			missing := slices.IndexFunc(l, func(v Update[T]) bool { return u.Needs.Has(v.Bit) && !in.Seen.Has(v.Bit) })
+			return nil, fmt.Errorf("the %s network cannot deliver %s to %s before %s", r.Network, tag, name(to), l[missing].ID)
+		}
+		joined, in.Seen = append(joined, u), in.Seen.Union(Only(u.Bit))
+	}
+	return joined, nil
+}
+
+// find returns the update with a tag, or else how many its replica has made.
+func (l Log[T]) find(tag history.ID) (u *Update[T], made int) {
+	for i := range l {
+		if l[i].ID == tag {
+			return &l[i], 0
+		} else if l[i].ID.Replica == tag.Replica {
+			made++
+		}
+	}
+	return nil, made
+}
+
+// Carried is the view of the updates in a message.
+func Carried[T any](joined []*Update[T]) (view View) {
+	for _, u := range joined {
+		view = view.Union(Only(u.Bit))
+	}
+	return view
+}
 
 // Update is one accepted update, with whatever an engine keeps about it.
 type Update[T any] struct {

@@ -56,25 +56,24 @@ func (s *Search) checkLaws(sys *System) {
 	}
 	s.trying = *sys
 	var shortest *System
-	for _, x := range sys.pool {
-		for _, y := range sys.pool {
-			for _, z := range sys.pool {
-				operands := s.lawless(x.state, y.state, z.state)
-				if operands == 0 {
-					continue
-				}
-				failure := *sys
-				failure.Broken = model.MergeLaws
-				for _, operand := range []held{x, y, z}[:operands] {
-					if !sys.shows(operand) && !slices.Contains(failure.operands, operand) {
-						failure.operands = append(failure.operands, operand)
-						failure.steps++
-					}
-				}
-				if shortest == nil || failure.steps < shortest.steps {
-					shortest = &failure
-				}
+	for xyz := range model.Triples(sys.pool) {
+		states := [3]store.Value{xyz[0].state, xyz[1].state, xyz[2].state}
+		if _, known := s.lawful[states]; !known {
+			s.lawful[states] = Lawless(s.Problem, s.Machine, states)
+		}
+		if s.lawful[states] == 0 {
+			continue
+		}
+		failure := *sys
+		failure.Broken = model.MergeLaws
+		for _, operand := range xyz[:s.lawful[states]] {
+			if !sys.shows(operand) && !slices.Contains(failure.operands, operand) {
+				failure.operands = append(failure.operands, operand)
+				failure.steps++
 			}
+		}
+		if shortest == nil || failure.steps < shortest.steps {
+			shortest = &failure
 		}
 	}
 	if shortest != nil {
@@ -92,19 +91,9 @@ func (sys *System) shows(h held) bool {
 	return false
 }
 
-// lawless returns how many of the states it takes to break a merge law, or 0.
-func (s *Search) lawless(x, y, z store.Value) int {
-	operands, known := s.lawful[[3]store.Value{x, y, z}]
-	if !known {
-		operands = Lawless(s.Problem, s.Machine, x, y, z)
-		s.lawful[[3]store.Value{x, y, z}] = operands
-	}
-	return operands
-}
-
 // Lawless returns how many of the states it takes to break a merge law, or 0.
 // A merge that fails counts as breaking one.
-func Lawless(p *model.Problem, m Machine, x, y, z store.Value) int {
+func Lawless(p *model.Problem, m Machine, xyz [3]store.Value) int {
 	merger := model.Merger[store.Value]{
 		Merge: func(into store.Value, from ...store.Value) store.Value {
 			for _, source := range from {
@@ -119,7 +108,7 @@ func Lawless(p *model.Problem, m Machine, x, y, z store.Value) int {
 		SameRead: func(a, b store.Value) bool { return a != store.Failed && b != store.Failed && m.Read(a) == m.Read(b) },
 		Portable: p.Info.Portable,
 	}
-	if law, _, _ := merger.BrokenLaw(x, y, z); law != nil {
+	if law, _, _ := merger.BrokenLaw(xyz); law != nil {
 		return law.Operands
 	}
 	return 0

@@ -20,10 +20,21 @@ type Machine interface {
 	Read(store.Value) model.Read
 }
 
-// Search is one search over all schedules within some bounds.
-type Search struct {
+// Engine runs one search at a time.
+type Engine struct {
 	Problem *model.Problem
 	Machine Machine
+	// Memory bounds the bytes spent on the systems of one search.
+	Memory int64
+	Poll   func()
+
+	// trying is the step that the set is working on, if a search is in progress.
+	trying System
+}
+
+// Search is one search over all schedules within some bounds.
+type Search struct {
+	*Engine
 	// Ops bounds the updates.
 	Ops int
 	// Replicas and Keys are the ones that take part, one bit each.
@@ -32,16 +43,12 @@ type Search struct {
 	Only *model.History
 	// Budget, if set, replaces the problem's bound on merges.
 	Budget *model.Budget
-	// Memory bounds the bytes spent on systems.
-	Memory int64
-	Poll   func()
 
 	planned map[int]update
 	labels  []model.Label
 	queue   [][]*System // by number of steps
 	fewest  map[xxh3.Uint128]int
 	lawful  map[[3]store.Value]int
-	trying  System
 	scratch []byte
 }
 
@@ -58,6 +65,7 @@ func (s *Search) Run(visit func(*System) bool) {
 			}
 			s.judge(sys)
 			if !visit(sys) {
+				s.trying = System{}
 				return
 			}
 			if !sys.final() {
@@ -67,12 +75,15 @@ func (s *Search) Run(visit func(*System) bool) {
 		}
 		s.queue[steps] = nil
 	}
+	s.trying = System{}
 }
 
-// Hung returns the schedule whose last step the set was working on.
-func (s *Search) Hung() *model.Finding {
-	s.trying.Broken = model.Hang
-	return s.trying.Finding()
+// Hung returns the schedule whose last step the set was working on, or nil if no search was running.
+func (e *Engine) Hung() *model.Finding {
+	if e.trying.Broken = model.Hang; e.trying.search == nil {
+		return nil
+	}
+	return e.trying.Finding()
 }
 
 func (s *Search) start() {
@@ -130,3 +141,52 @@ func (s *Search) push(sys *System) {
 	}
 	s.queue[sys.steps] = append(s.queue[sys.steps], sys)
 }
+
+// Confined returns a search of the runs of one history on some replicas.
+func (e *Engine) Confined(h *model.History, replicas uint8) *Search {
+	return &Search{Engine: e, Ops: h.Size, Replicas: replicas, Only: h}
+}
+
+// Outcome finds all that the runs of one history can do on some replicas, up to the first violation.
+func (e *Engine) Outcome(h *model.History, replicas uint8) (outcome model.Outcome) {
+	e.Confined(h, replicas).Run(func(sys *System) bool {
+		switch {
+		case sys.Broken != "":
+			outcome.Violation = sys.Finding()
+		case sys.Refused:
+			outcome.Refused |= 1 << h.Index(sys.updates[len(sys.updates)-1].ID)
+		case sys.Barred:
+			outcome.Barred |= 1 << h.Index(sys.updates[len(sys.updates)-1].ID)
+		case len(sys.updates) == h.Size:
+			outcome.Reached = true
+			if _, whole := sys.Mover(); whole {
+				outcome.AddRead(sys.mover().read, sys.Schedule)
+			}
+		}
+		return outcome.Violation == nil
+	})
+	return outcome
+}
+
+// Admits reports whether the network and the bound on merges allow a shape.
+func Admits(p *model.Problem, shape *model.Shape, memory int64, poll func()) (reached bool) {
+	if p.Network != network.Sync && p.Merges == 0 || p.Budgets != nil {
+		return true
+	}
+	views := Engine{Problem: p.Unchecked(), Machine: oneState{}, Memory: memory, Poll: poll}
+	views.Problem.Restarts = 0
+	views.Confined(&model.History{Shape: *shape}, p.Everyone()).Run(func(sys *System) bool {
+		reached = sys.Updates() == shape.Size
+		return !reached
+	})
+	return reached
+}
+
+// oneState is a set for questions about views alone.
+type oneState struct{}
+
+func (oneState) Do(store.Call) store.Result {
+	return store.Result{Value: store.FirstValue, Message: store.FirstValue}
+}
+
+func (oneState) Read(store.Value) model.Read { return model.Read{} }

@@ -77,8 +77,7 @@ func (r *run) count(out *report.Report, found outcome) (err error) {
 	case found.sampled != nil:
 		out.Sample, out.Updates = &report.Sample{Seed: r.Seed, Runs: found.sampled.Runs}, found.sampled.Updates
 	case found.replayed != nil:
-		out.Trace, out.Updates = &found.replayed.Trace, map[string]report.Tally{}
-		found.replayed.Count(out.Updates)
+		out.Trace, out.Updates = &found.replayed.Trace, found.replayed.Tallies
 	case found.searched:
 		out.Engine = r.Engine
 	}
@@ -109,7 +108,7 @@ func addLevels(out *report.Report, levels []report.Level) {
 	for _, level := range levels {
 		out.Histories += level.Histories
 		out.LeftOut += level.LeftOut
-		live.AddTallies(out.Updates, level.Updates)
+		live.Tallies(out.Updates).Add(level.Updates)
 	}
 }
 

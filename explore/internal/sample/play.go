@@ -48,7 +48,7 @@ func snapshotName(i int) string { return "m" + strconv.Itoa(i+1) }
 func (pl *player) take(step history.Step) bool { return pl.run.Step(step) == nil }
 
 func (pl *player) update(m move) {
-	if pl.run.Updates() == pl.p.Ops {
+	if len(pl.run.Tags) == pl.p.Ops {
 		return
 	}
 	// Keys after the first are no higher than it, so that few keys make many conflicts.

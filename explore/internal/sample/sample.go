@@ -10,7 +10,6 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
-	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
@@ -23,7 +22,7 @@ type Result struct {
 	// Runs counts the runs up to the failing one, or those that were finished.
 	Runs int
 	// Updates counts those of all runs, if none failed.
-	Updates map[string]report.Tally
+	Updates live.Tallies
 }
 
 // sampler runs scripts on one session.
@@ -38,11 +37,7 @@ type sampler struct {
 	tags map[int]history.ID
 
 	runs    int
-	updates map[string]report.Tally
-}
-
-func newSampler(supervisor *driver.Supervisor) *sampler {
-	return &sampler{supervisor: supervisor, updates: map[string]report.Tally{}}
+	updates live.Tallies
 }
 
 // try plays a script, and reports whether it passed.
@@ -57,7 +52,7 @@ func (s *sampler) try(p *model.Problem, sc script) bool {
 		return false
 	}
 	s.runs++
-	s.run.Count(s.updates)
+	s.updates.Add(s.run.Tallies)
 	return true
 }
 
@@ -93,7 +88,7 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	next := 0
 	var mu sync.Mutex
 	var failed *sampler
-	result := &Result{Runs: runs, Updates: map[string]report.Tally{}}
+	result := &Result{Runs: runs, Updates: live.Tallies{}}
 	take := func() (int, bool) {
 		mu.Lock()
 		defer mu.Unlock()
@@ -105,7 +100,7 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	samplers := make([]*sampler, len(pool))
 	group, running := errgroup.WithContext(ctx)
 	for i, supervisor := range pool {
-		s := newSampler(supervisor)
+		s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
 		samplers[i] = s
 		group.Go(func() error {
 			var run int
@@ -137,7 +132,7 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	result.Runs = 0
 	for _, s := range samplers {
 		result.Runs += s.runs
-		live.AddTallies(result.Updates, s.updates)
+		result.Updates.Add(s.updates)
 	}
 	return result, nil
 }
@@ -155,7 +150,7 @@ func SharingRuns(p *model.Problem) int {
 // because they copy states. It plays the same runs every time: every short one
 // with a step on either side of an arrival, then some longer ones.
 func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor) (*model.Finding, error) {
-	s := newSampler(supervisor)
+	s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
 	// Shared memory shows in reads, so the laws would only cost time. The
 	// merges are few because some sets' states double with each.
 	const mostMerges = 8

@@ -37,7 +37,7 @@ func (s *sampler) keepIfFails(steps []history.Step) bool {
 	if failure == nil || failure.Property != s.finding.Property {
 		return false
 	}
-	s.finding, s.tags = run.Finding(), run.Tags()
+	s.finding, s.tags = run.Finding(), run.Tags
 	return true
 }
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
-	"github.com/crdtcheck/crdtcheck/explore/internal/store"
 )
 
 // searchPlainly checks the histories of one size with the plain engine. It
@@ -13,18 +12,12 @@ import (
 func (w *worker) searchPlainly(size int) {
 	w.open()
 	p, alphabet := w.Sides[0], w.smallest.alphabet
-	// No cache of calls, and no limit on the states that the systems refer to.
-	machine := store.NewMachine(p, w.supervisor.Driver(p), store.NewCache(w.Memory))
-	machine.Uncached = true
 	var level Level
 	for replicas := 1; replicas <= p.Replicas; replicas++ {
 		for keys := min(1, alphabet.Keys); keys <= alphabet.Keys; keys++ {
 			for _, someReplicas := range model.Subsets(p.Replicas, replicas) {
 				for _, someKeys := range model.Subsets(alphabet.Keys, keys) {
-					level = w.searchSystems(&plain.Search{
-						Problem: p, Machine: machine, Ops: size, Replicas: someReplicas, Keys: someKeys,
-						Memory: w.Memory, Poll: w.supervisor.Poll,
-					})
+					level = w.searchSystems(&plain.Search{Engine: w.engines[0].exact.(*plain.Engine), Ops: size, Replicas: someReplicas, Keys: someKeys})
 				}
 			}
 			if best, found := w.smallest.rival(&model.History{}); found && cmp.Or(best.Replicas-replicas, best.Keys-keys) <= 0 {
@@ -38,7 +31,6 @@ func (w *worker) searchPlainly(size int) {
 
 // searchSystems counts the histories of the search's size, and offers those that fail soonest.
 func (w *worker) searchSystems(s *plain.Search) (level Level) {
-	w.plainly = s
 	counted, failing := map[string]bool{}, map[string]*plain.System{}
 	failsAt := -1
 	s.Run(func(sys *plain.System) bool {
@@ -65,7 +57,6 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 		}
 		return true
 	})
-	w.plainly = nil
 	for _, sys := range failing {
 		// The exact search picks among equally short schedules as it does for the fast engine.
 		h, finding := sys.History(), sys.Finding()

@@ -179,7 +179,9 @@ func (s *search) sharedByShards(size int) bool {
 // level checks all histories of one size.
 func (s *search) level(ctx context.Context, size int) error {
 	if s.Plain && len(s.Sides) == 1 && s.Sides[0].CanIntern() {
-		return s.workers[0].supervisor.Run(ctx, func() { s.workers[0].searchPlainly(size) })
+		w := s.workers[0]
+		w.stopped = w.supervisor.Run(ctx, func() { w.searchPlainly(size) })
+		return w.stopped
 	}
 	next, stop := iter.Pull(s.jobs(size, s.tracker.Done))
 	defer stop()

@@ -22,7 +22,6 @@ type worker struct {
 
 	// What the worker was doing when it stopped, and why it did.
 	side    int
-	plainly *plain.Search
 	stopped error
 }
 
@@ -55,7 +54,7 @@ func (w *worker) open() {
 		d := w.supervisor.Driver(p)
 		machine := store.NewMachine(p, d, w.caches[side])
 		machine.Uncached = w.Plain
-		e := engine{fast.New(p, machine, config), &plain.Confined{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}}
+		e := engine{fast.New(p, machine, config), &plain.Engine{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}}
 		if !p.CanIntern() {
 			e.exact = stateless.New(p, d, w.memory())
 		}
@@ -111,16 +110,10 @@ func (w *worker) suspect(side int, h *model.History) (outcome model.Outcome) {
 // locateHang finds the schedule of the call that stopped a worker.
 func (s *search) locateHang(ctx context.Context) error {
 	for _, w := range s.workers {
-		var hung *model.Finding
-		switch {
-		case w.plainly != nil:
-			hung = w.plainly.Hung()
-		case !errors.Is(w.stopped, driver.ErrHang) && len(s.workers) > 1:
+		if !errors.Is(w.stopped, driver.ErrHang) {
 			continue
-		default:
-			hung = w.engines[w.side].Hung()
 		}
-		h := w.engines[w.side].History
+		hung, h := w.engines[w.side].Hung(), w.engines[w.side].History
 		if hung == nil {
 			// A proof has no schedule, so the exact search must meet the call again.
 			again := &worker{search: s, supervisor: w.supervisor}

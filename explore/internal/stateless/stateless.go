@@ -27,7 +27,7 @@ type Engine struct {
 
 // New returns an engine that calls into d, and lists one shape's schedules within memory bytes.
 func New(p *model.Problem, d *driver.Driver, memory int64) *Engine {
-	return &Engine{p: p, driver: d, memory: memory}
+	return &Engine{p: p, driver: d, memory: memory, templates: map[setting][]template{}}
 }
 
 // Hung returns the schedule that an abandoned engine was running, or nil if none was.
@@ -63,8 +63,6 @@ func (symbolic) Read(store.Value) model.Read { return model.Read{} }
 // template is a schedule of a shape, without its labels.
 type template struct {
 	steps []history.Step
-	// updates maps each step that makes an update to that update.
-	updates map[int]int
 	// whole: the last step's replica has then seen every update.
 	whole bool
 	// fallback: it only makes the updates from other states, in case the rest are refused.
@@ -82,8 +80,8 @@ func (e *Engine) templatesOf(c setting) []template {
 	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network.LeavesGaps())
 	var templates []template
 	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
-	terms := plain.Confined{Problem: e.p.Unchecked(), Machine: symbolic{}, Memory: e.memory, Poll: e.driver.Poll}
-	search := terms.Search(&model.History{Shape: *shape}, c.replicas)
+	terms := plain.Engine{Problem: e.p.Unchecked(), Machine: symbolic{}, Memory: e.memory, Poll: e.driver.Poll}
+	search := terms.Confined(&model.History{Shape: *shape}, c.replicas)
 	if e.p.Budgets != nil {
 		search.Budget = &c.budget
 	}
@@ -99,30 +97,16 @@ func (e *Engine) templatesOf(c setting) []template {
 			}
 		}
 		if key := sys.UpdatesKey(); isNew || !made[key] {
-			o := newTemplate(shape, sys.Schedule())
-			o.whole, o.fallback, made[key] = whole, !isNew, true
-			templates = append(templates, o)
+			templates, made[key] = append(templates, template{sys.Schedule(), whole, !isNew}), true
 		}
 		return true
 	})
 	const mostShapes = 256
-	if e.templates == nil || len(e.templates) == mostShapes {
-		e.templates = map[setting][]template{}
+	if len(e.templates) == mostShapes {
+		clear(e.templates)
 	}
 	e.templates[c] = templates
 	return templates
-}
-
-func newTemplate(shape *model.Shape, steps []history.Step) template {
-	o := template{steps: steps, updates: map[int]int{}}
-	var made [model.MaxReplicas]int
-	for n, step := range steps {
-		if step.Verb == history.Apply {
-			made[step.Replica]++
-			o.updates[n] = shape.Index(history.ID{Replica: step.Replica, Seq: made[step.Replica]})
-		}
-	}
-	return o
 }
 
 // templatesFor returns the schedules of a history on some replicas, and those
@@ -179,8 +163,8 @@ func (e *Engine) runBatch(h *model.History, batch []template, outcome *model.Out
 		case outcome.Violation != nil:
 		case failure != nil:
 			outcome.Violation = run.Finding()
-		case run.Refused >= 0:
-			outcome.Refused |= 1 << batch[n].updates[run.Refused]
+		case run.Refused != nil:
+			outcome.Refused |= 1 << h.Index(*run.Refused)
 		case barred[n] != 0:
 			outcome.Barred |= barred[n]
 		default:
@@ -198,10 +182,15 @@ func (e *Engine) runBatch(h *model.History, batch []template, outcome *model.Out
 // start queues a template with the history's labels, up to an update that may not be tried.
 func (e *Engine) start(h *model.History, o template) (run *live.Run, barred model.Mask) {
 	e.run = live.Start(e.p, e.driver, live.Quick)
-	for n, step := range o.steps {
-		i, isUpdate := o.updates[n]
+	for _, step := range o.steps {
+		if e.run.Over() {
+			break
+		}
+		i, isUpdate := 0, step.Verb == history.Apply
 		if isUpdate {
-			step = e.p.Step(h.Labels[i], h.ID(i), int(h.Depth[i]))
+			id, depth := e.run.Next(step.Replica)
+			i = h.Index(id)
+			step = e.p.Step(h.Labels[i], id, depth)
 		}
 		if err := e.run.Step(step); err != nil && isUpdate {
 			return e.run, 1 << i
