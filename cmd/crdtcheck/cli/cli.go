@@ -61,8 +61,8 @@ type command struct {
 
 func (a *app) commands() []command {
 	return []command{
-		a.verifyCommand(), a.checkCommand(), a.compareCommand(), a.identifyCommand(), a.replayCommand(),
-		a.randomCommand(), a.auditCommand(), a.combineCommand(), a.benchCommand(), a.listCommand(),
+		a.verifyCommand(), a.searchCommand("check"), a.searchCommand("compare"), a.identifyCommand(), a.replayCommand(),
+		a.searchCommand("random"), a.auditCommand(), a.combineCommand(), a.benchCommand(), a.listCommand(),
 	}
 }
 
@@ -77,11 +77,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 
 // notify writes a message, which may hold users' text, to standard error.
 func (a *app) notify(message string) {
-	lines := strings.Split(message, "\n")
-	for i := range lines {
-		lines[i] = report.Printable(lines[i])
-	}
-	fmt.Fprintln(a.stderr, "crdtcheck:", strings.Join(lines, "\n"))
+	fmt.Fprintln(a.stderr, "crdtcheck:", eachLine(message, report.Printable))
 }
 
 func (a *app) dispatch(ctx context.Context, args []string) (int, error) {
@@ -128,9 +124,13 @@ func newFlagSet() *pflag.FlagSet {
 }
 
 func indented(text string) string {
-	lines := strings.Split(strings.TrimSpace(text), "\n")
+	return eachLine(strings.TrimSpace(text), func(line string) string { return "  " + strings.TrimSpace(line) })
+}
+
+func eachLine(text string, change func(string) string) string {
+	lines := strings.Split(text, "\n")
 	for i := range lines {
-		lines[i] = "  " + strings.TrimSpace(lines[i])
+		lines[i] = change(lines[i])
 	}
 	return strings.Join(lines, "\n")
 }

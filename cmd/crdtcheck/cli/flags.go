@@ -21,13 +21,20 @@ type searchFlags struct {
 	fs  *pflag.FlagSet
 	o   explore.Options
 
-	spec, shard, memory string
-	symmetry            bool
+	spec, shard, memory     string
+	symmetry, all, estimate bool
+	limit                   int
 }
 
-func (a *app) searchFlags(fs *pflag.FlagSet) *searchFlags {
+// flagGroup declares flags that go together.
+type flagGroup func(*searchFlags)
+
+func (a *app) searchFlags(fs *pflag.FlagSet, groups ...flagGroup) *searchFlags {
 	f := &searchFlags{app: a, fs: fs, symmetry: true, memory: "1GiB"}
 	f.o.Specs, f.o.Notify = a.Specs, a.notify
+	for _, declare := range groups {
+		declare(f)
+	}
 	return f
 }
 
@@ -41,49 +48,49 @@ func (f *searchFlags) bounds(replicas, ops, elements string) {
 	f.fs.IntVar(&f.o.Skew, "skew", 0, "how far an update's time may run ahead of its logical time (at most 3)")
 	f.fs.IntVar(&f.o.Merges, "merges", 0, "most merges and deliveries in a schedule (default: no bound, if the set has dump)")
 	f.fs.IntVar(&f.o.Workers, "workers", 0, "number of workers (default: all cores)")
-	f.network()
+	networkFlags(f)
 }
 
-func (f *searchFlags) network() *searchFlags {
+func networkFlags(f *searchFlags) {
 	f.fs.StringVar(&f.o.Network, "network", "", "sync or async (default) for states; causal (default), fifo or unordered for messages")
 	f.fs.BoolVar(&f.o.Duplicates, "duplicates", false, "let a message arrive more than once")
 	f.fs.DurationVar(&f.o.Timeout, "timeout", 0, "stop after this long, as in 90s or 2h, with exit 3")
 	f.fs.DurationVar(&f.o.CallTimeout, "call-timeout", 10*time.Second, "time allowed for one call into the set")
-	return f
 }
 
-func (f *searchFlags) specification() *searchFlags {
+func specFlag(f *searchFlags) {
 	f.fs.StringVar(&f.spec, "spec", "", "a specification, or a ranking such as 'remove < add' (default: the one that the set claims)")
-	return f
 }
 
-func (f *searchFlags) properties() *searchFlags {
+func propertyFlag(f *searchFlags) {
 	f.fs.StringSliceVar(&f.o.Properties, "property", nil, "any of spec, convergence, merge-laws, sequential (default spec,convergence)")
-	return f
 }
 
-// exhaustive declares the bounds and the engine of a search of every history.
-func (f *searchFlags) exhaustive() *searchFlags {
+// exhaustiveFlags declares the bounds and the engine of a search of every history.
+func exhaustiveFlags(f *searchFlags) {
 	f.bounds("default 3, at most 8", "default 5, at most 12; times replicas at most 64", "default 2, at most 8")
 	f.fs.StringVar(&f.o.Engine, "engine", "fast", "fast, or plain for a slow and simple second opinion")
 	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
 	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")
 	f.fs.BoolVar(&f.o.FullClosure, "full-closure", false, "never rely on one state per view; slower, and needed only if combine asks for it")
-	return f
 }
 
-func (f *searchFlags) longRuns() *searchFlags {
+func longRunFlags(f *searchFlags) {
 	f.fs.StringVar(&f.shard, "shard", "", "search part I/N, with I from 0; auto reads it from Slurm or Kubernetes")
 	f.fs.StringVar(&f.o.Checkpoint, "checkpoint", "", "save progress to this file, and resume from it if it exists")
 	f.fs.DurationVar(&f.o.CheckpointEvery, "checkpoint-every", 5*time.Second, "time between checkpoints")
-	return f
 }
 
-func (f *searchFlags) sampling() *searchFlags {
+func checkFlags(f *searchFlags) {
+	f.fs.BoolVar(&f.all, "all", false, "list distinct smallest counterexamples, not just one")
+	f.fs.IntVar(&f.limit, "limit", 10, "most counterexamples for --all, which it implies")
+	f.fs.BoolVar(&f.estimate, "estimate", false, "predict the histories and the time, and check nothing")
+}
+
+func samplingFlags(f *searchFlags) {
 	f.bounds("default and most 16", "default 200, at most 2000", "default 32, at most 1000")
 	f.fs.Uint64Var(&f.o.Seed, "seed", 0, "picks the runs (default: a new one, which is printed)")
 	f.fs.IntVar(&f.o.Runs, "runs", 0, "number of runs (default 1000)")
-	return f
 }
 
 // options returns the parsed flags.
@@ -101,6 +108,9 @@ func (f *searchFlags) options() (o explore.Options, err error) {
 	}
 	o = f.o
 	o.NoSymmetry = !f.symmetry
+	if f.all || f.fs.Changed("limit") {
+		o.All = f.limit
+	}
 	for i := range o.Properties {
 		o.Properties[i] = strings.TrimSpace(o.Properties[i])
 	}

@@ -23,20 +23,14 @@ func (a *app) identifyCommand() command {
 		examples: `crdtcheck identify paper-state
 			crdtcheck identify 'exec:node adapter.js' --ops 4 --elements 1`,
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
-			flags := a.searchFlags(fs).exhaustive()
+			flags := a.searchFlags(fs, exhaustiveFlags)
 			out := a.outputFlags(fs)
 			return func(ctx context.Context, args []string) (int, error) {
-				sets, o, err := flags.resolve(args, 1, "identify SET")
-				if err == nil {
-					err = out.prepare()
-				}
+				sets, o, err := flags.resolve("identify SET")
 				if err != nil {
 					return 0, err
 				}
-				progress := a.newProgress()
-				o.Progress = progress.show
-				matches, err := explore.Identify(ctx, sets[0], o)
-				progress.done()
+				matches, err := withProgress(out, o, func(o explore.Options) ([]explore.Match, error) { return explore.Identify(ctx, sets[0], o) })
 				if err != nil {
 					return 0, err
 				}

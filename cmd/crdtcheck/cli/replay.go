@@ -24,9 +24,9 @@ func (a *app) replayCommand() command {
 			crdtcheck replay --steps 'r1 add a; r2 merge r1; r2 expect {a}' or-set`,
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
 			steps := fs.String("steps", "", "the schedule itself, with ; between its lines, in place of FILE")
-			flags := a.searchFlags(fs).specification().properties().network()
+			flags := a.searchFlags(fs, specFlag, propertyFlag, networkFlags)
 			fs.IntVar(&flags.o.Replicas, "replicas", 0, "number of replicas (default: those that the steps name)")
-			acceptSearchFlags(fs, a.searchFlags(newFlagSet()).exhaustive().fs)
+			acceptSearchFlags(fs, a.searchFlags(newFlagSet(), exhaustiveFlags).fs)
 			out := a.outputFlags(fs).withJUnit()
 			return func(ctx context.Context, args []string) (int, error) {
 				if fs.Changed("steps") {
@@ -53,9 +53,7 @@ func (a *app) replayCommand() command {
 				if err != nil {
 					return 0, err
 				}
-				return out.runSearch(ctx, func(ctx context.Context, _ []impls.Set, o explore.Options) (*report.Report, error) {
-					return explore.Replay(ctx, set, schedule, o)
-				}, nil, o)
+				return out.runSearch(o, func(o explore.Options) (*report.Report, error) { return explore.Replay(ctx, set, schedule, o) })
 			}
 		},
 	}

@@ -93,21 +93,16 @@ func (a *app) verify(ctx context.Context, rows []expectation, flags []string, ti
 
 // runRow runs a row's command as if it had been typed, so that the table shows how to repeat it.
 func (a *app) runRow(ctx context.Context, words, extra []string) (*report.Report, error) {
-	fs := newFlagSet()
-	flags, search, arity := a.searchFlags(fs).specification().properties(), searcher(check), 1
-	if words[0] == "random" {
-		flags, search = flags.sampling(), random
-	} else if flags.exhaustive(); words[0] == "compare" {
-		search, arity = compare, 2
-	}
-	if err := fs.Parse(slices.Concat(words[1:], extra)); err != nil {
+	s := searches[words[0]]
+	flags := a.searchFlags(newFlagSet(), s.flags...)
+	if err := flags.fs.Parse(slices.Concat(words[1:], extra)); err != nil {
 		return nil, err
 	}
-	sets, o, err := flags.resolve(fs.Args(), arity, words[0])
+	sets, o, err := flags.resolve(words[0] + " " + s.args)
 	if err != nil {
 		return nil, err
 	}
-	return search(ctx, sets, o)
+	return s.run(ctx, sets, o)
 }
 
 func (out *output) finishVerification(result verification) (int, error) {
@@ -122,19 +117,15 @@ func (out *output) finishVerification(result verification) (int, error) {
 		}
 		cases = append(cases, testCase)
 	}
-	var paths []string
+	const suite = "crdtcheck verify"
+	var err error
 	if out.junit != "" {
-		paths = append(paths, out.junit)
+		err = writeJUnit(out.junit, suite, cases)
 	}
-	if out.dir != "" {
-		paths = append(paths, filepath.Join(out.dir, "junit.xml"))
+	if err == nil && out.dir != "" {
+		err = writeJUnit(filepath.Join(out.dir, "junit.xml"), suite, cases)
 	}
-	for _, path := range paths {
-		if err := writeJUnit(path, "crdtcheck verify", cases); err != nil {
-			return 0, err
-		}
-	}
-	return exitCode(result.Verdict), nil
+	return exitCode(result.Verdict), err
 }
 
 func (out *output) printVerification(result verification) error {
