@@ -24,7 +24,7 @@ func Sets() []impls.Set {
 		design.Named("lww-add", "the latest write decides, and add wins a tie", design.LastWriterWins("add").Type()),
 		design.Named("lww-remove", "the latest write decides, and remove wins a tie", design.LastWriterWins("remove").Type()),
 		design.Named("causal-length", "a counter for each element, odd while it is present", causalLength()),
-		design.Named("user-style", "the paper's formula in plain Go: maps, its own id, default copying, no promises", userStyle()),
+		userStyle(),
 	}
 }
 

@@ -24,6 +24,7 @@ type userEntry struct {
 
 func userStyle() impls.Type[*userSet] {
 	return impls.Type[*userSet]{
+		Name: "user-style", About: "the paper's formula in plain Go: maps, its own id, default copying, no promises",
 		Spec: "remove-add-wins", Kinds: []string{"add", "remove", "removeWins"},
 		New: func(replica, _ int) *userSet {
 			return &userSet{id: replica, clock: map[int]int{}, entries: map[string]*userEntry{}}

@@ -33,8 +33,8 @@ type ownDelta struct {
 func deferredRemove() impls.Type[*deferring] {
 	inner := design.DeltaORSet()
 	return impls.Type[*deferring]{
-		Spec: inner.Spec, Kinds: inner.Kinds, Symmetric: true, Portable: true,
-		New: func(replica, replicas int) *deferring { return &deferring{State: inner.New(replica, replicas)} },
+		Spec: inner.Spec,
+		New:  func(replica, replicas int) *deferring { return &deferring{State: inner.New(replica, replicas)} },
 		Update: func(s *deferring, u impls.Update) (any, error) {
 			delta, err := s.State.Update(u)
 			if err != nil {
@@ -48,9 +48,8 @@ func deferredRemove() impls.Type[*deferring] {
 			return errors.Join(s.State.Merge(&design.Dotted{Adds: m.delta.Adds, Seen: tags.Set{m.id}}), s.settle())
 		},
 		// The fault: from.Deferred is left behind.
-		Merge:   func(s, from *deferring) error { return errors.Join(s.State.Merge(from.State), s.settle()) },
-		Read:    func(s *deferring) []string { return inner.Read(s.State) },
-		Restart: design.ThroughJSON[*deferring],
+		Merge: func(s, from *deferring) error { return errors.Join(s.State.Merge(from.State), s.settle()) },
+		Read:  func(s *deferring) []string { return inner.Read(s.State) },
 	}
 }
 

@@ -56,7 +56,7 @@ type pluggable struct {
 func lostOnRestart() impls.Type[*pluggable] {
 	inner := design.ORSet().Type()
 	return impls.Type[*pluggable]{
-		Spec: inner.Spec, Kinds: inner.Kinds, Symmetric: true, Portable: true,
+		Spec:   inner.Spec,
 		New:    func(_, _ int) *pluggable { return &pluggable{map[string]design.Observed{}, design.Observed.Join} },
 		Update: func(s *pluggable, u impls.Update) (any, error) { return inner.Update(s.Cells, u) },
 		Merge: func(s, from *pluggable) error {
@@ -65,8 +65,7 @@ func lostOnRestart() impls.Type[*pluggable] {
 			}
 			return nil
 		},
-		Read:    func(s *pluggable) []string { return inner.Read(s.Cells) },
-		Restart: design.ThroughJSON[*pluggable],
+		Read: func(s *pluggable) []string { return inner.Read(s.Cells) },
 	}
 }
 

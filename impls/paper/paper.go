@@ -23,8 +23,6 @@ func Sets() []impls.Set {
 // as unique(), and its replica as myID().
 func printed[S any](name, about string, set impls.Type[S]) impls.Set {
 	set.Spec, set.Kinds = "remove-add-wins", []string{"add", "remove", "removeWins"}
-	set.Symmetric, set.Portable = true, true
-	set.Restart = design.ThroughJSON[S]
 	return design.Named(name, about, set)
 }
 

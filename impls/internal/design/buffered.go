@@ -76,7 +76,7 @@ func (s *Buffered) release() {
 // BufferedORSet returns the set of [Buffered] replicas.
 func BufferedORSet() impls.Type[*Buffered] {
 	return impls.Type[*Buffered]{
-		Spec: "add-wins", Kinds: AddRemove(), Symmetric: true, Portable: true,
+		Spec:   "add-wins",
 		New:    func(_, _ int) *Buffered { return &Buffered{Adds: tags.Map{}} },
 		Update: (*Buffered).Update,
 		Deliver: func(s *Buffered, message any) error {
@@ -84,7 +84,6 @@ func BufferedORSet() impls.Type[*Buffered] {
 			s.release()
 			return nil
 		},
-		Read:    func(s *Buffered) []string { return s.Adds.Elements() },
-		Restart: ThroughJSON[*Buffered],
+		Read: func(s *Buffered) []string { return s.Adds.Elements() },
 	}
 }

@@ -18,8 +18,8 @@ type Cells[C any] struct {
 // Type returns the set.
 func (c Cells[C]) Type() impls.Type[map[string]C] {
 	return impls.Type[map[string]C]{
-		Spec: c.Spec, Kinds: AddRemove(), Symmetric: true, Portable: true,
-		New: func(_, _ int) map[string]C { return map[string]C{} },
+		Spec: c.Spec,
+		New:  func(_, _ int) map[string]C { return map[string]C{} },
 		Update: func(s map[string]C, u impls.Update) (any, error) {
 			cell, err := c.Apply(s[u.Element], u)
 			if err == nil {
@@ -41,7 +41,6 @@ func (c Cells[C]) Type() impls.Type[map[string]C] {
 			}
 			return elements
 		},
-		Restart: ThroughJSON[map[string]C],
 	}
 }
 

@@ -39,7 +39,7 @@ func (s *Dotted) Merge(from *Dotted) error {
 func DeltaORSet() impls.Type[*Dotted] {
 	empty := func(_, _ int) *Dotted { return &Dotted{Adds: tags.Map{}} }
 	return impls.Type[*Dotted]{
-		Spec: "add-wins", Kinds: AddRemove(), Symmetric: true, Portable: true,
+		Spec:    "add-wins",
 		New:     empty,
 		Update:  (*Dotted).Update,
 		Merge:   (*Dotted).Merge,
@@ -48,7 +48,6 @@ func DeltaORSet() impls.Type[*Dotted] {
 			joined := empty(0, 0)
 			return joined, errors.Join(joined.Merge(earlier.(*Dotted)), joined.Merge(later.(*Dotted)))
 		},
-		Read:    func(s *Dotted) []string { return s.Adds.Elements() },
-		Restart: ThroughJSON[*Dotted],
+		Read: func(s *Dotted) []string { return s.Adds.Elements() },
 	}
 }

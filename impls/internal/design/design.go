@@ -2,7 +2,7 @@
 // a faulty set can be a classic one with a single part replaced.
 //
 // No state here names its replica or breaks a tie by id: every Type is
-// Portable and Symmetric. Callers fill in Name and About.
+// Portable and Symmetric, as [Named] declares.
 package design
 
 import (
@@ -11,17 +11,19 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
-// AddRemove returns the kinds of update that most sets know.
-func AddRemove() []string { return []string{"add", "remove"} }
-
-// Named returns the set with its name and description.
+// Named completes a set with its name and description, and with what all of
+// them have in common. Unless it lists its kinds, it knows add and remove.
 func Named[S any](name, about string, set impls.Type[S]) impls.Set {
 	set.Name, set.About = name, about
+	set.Symmetric, set.Portable, set.Restart = true, true, throughJSON[S]
+	if set.Kinds == nil {
+		set.Kinds = []string{"add", "remove"}
+	}
 	return set
 }
 
-// ThroughJSON restarts a replica from its exported fields.
-func ThroughJSON[S any](s S) (loaded S, err error) {
+// throughJSON restarts a replica from its exported fields.
+func throughJSON[S any](s S) (loaded S, err error) {
 	saved, err := json.Marshal(s)
 	if err != nil {
 		return loaded, err

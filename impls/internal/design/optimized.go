@@ -45,11 +45,10 @@ func (s *Optimized) Merge(from *Optimized) error {
 // OptimizedORSet returns the set of [Optimized] replicas.
 func OptimizedORSet() impls.Type[*Optimized] {
 	return impls.Type[*Optimized]{
-		Spec: "add-wins", Kinds: AddRemove(), Symmetric: true, Portable: true,
-		New:     func(_, _ int) *Optimized { return &Optimized{Adds: tags.Map{}} },
-		Update:  (*Optimized).Update,
-		Merge:   (*Optimized).Merge,
-		Read:    func(s *Optimized) []string { return s.Adds.Elements() },
-		Restart: ThroughJSON[*Optimized],
+		Spec:   "add-wins",
+		New:    func(_, _ int) *Optimized { return &Optimized{Adds: tags.Map{}} },
+		Update: (*Optimized).Update,
+		Merge:  (*Optimized).Merge,
+		Read:   func(s *Optimized) []string { return s.Adds.Elements() },
 	}
 }
