@@ -134,11 +134,7 @@ func (p *scheduleParser) parseMerge(step *Step, args []word) error {
 }
 
 func (p *scheduleParser) messages(args []word) ([]ID, error) {
-	texts := make([]string, len(args))
-	for i, w := range args {
-		texts[i] = w.text
-	}
-	typed := strings.Join(texts, " ")
+	typed := joined(args, func(w word) string { return w.text }, " ")
 	var ids []ID
 	for tag := range strings.SplitSeq(typed, "+") {
 		parts := tagForm.FindStringSubmatch(strings.TrimSpace(tag))

@@ -31,15 +31,15 @@ func survivesAsTyped(s string) bool {
 
 // FormatSet writes elements, in the order given, as {a, "b c"}.
 func FormatSet(elements []string) string {
-	return "{" + quoteAll(elements, ", ") + "}"
+	return "{" + joined(elements, Quote, ", ") + "}"
 }
 
-func quoteAll(names []string, separator string) string {
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = Quote(name)
+func joined[T any](items []T, text func(T) string, separator string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = text(item)
 	}
-	return strings.Join(quoted, separator)
+	return strings.Join(texts, separator)
 }
 
 // String gives the step as a line of a schedule.
@@ -60,11 +60,7 @@ func (s Step) String() string {
 		}
 		return replica + " merge " + ReplicaName(s.From)
 	case Deliver:
-		tags := make([]string, len(s.Messages))
-		for i, id := range s.Messages {
-			tags[i] = id.String()
-		}
-		return replica + " deliver " + strings.Join(tags, "+")
+		return replica + " deliver " + joined(s.Messages, ID.String, "+")
 	case Restart:
 		return replica + " restart"
 	case Expect:
@@ -75,11 +71,7 @@ func (s Step) String() string {
 
 // String gives the schedule as a file, which [ParseSchedule] reads back.
 func (s Schedule) String() string {
-	var file strings.Builder
-	for _, line := range s.lines() {
-		file.WriteString(line + "\n")
-	}
-	return file.String()
+	return joined(s.lines(), func(line string) string { return line + "\n" }, "")
 }
 
 // Inline gives the schedule on one line, with "; " between its lines.
@@ -89,24 +81,17 @@ func (s Schedule) Inline() string {
 
 func (s Schedule) lines() []string {
 	var lines []string
-	if s.Set != "" {
-		lines = append(lines, "set "+quotePhrase(s.Set))
+	header := func(given bool, line string) {
+		if given {
+			lines = append(lines, line)
+		}
 	}
-	if s.Spec != "" {
-		lines = append(lines, "spec "+quotePhrase(s.Spec))
-	}
-	if s.Network != "" {
-		lines = append(lines, "network "+Quote(s.Network))
-	}
-	if len(s.Properties) > 0 {
-		lines = append(lines, "property "+quoteAll(s.Properties, ","))
-	}
-	if s.Replicas != 0 {
-		lines = append(lines, "replicas "+strconv.Itoa(s.Replicas))
-	}
-	if s.Duplicates {
-		lines = append(lines, "duplicates")
-	}
+	header(s.Set != "", "set "+quotePhrase(s.Set))
+	header(s.Spec != "", "spec "+quotePhrase(s.Spec))
+	header(s.Network != "", "network "+Quote(s.Network))
+	header(len(s.Properties) > 0, "property "+joined(s.Properties, Quote, ","))
+	header(s.Replicas != 0, "replicas "+strconv.Itoa(s.Replicas))
+	header(s.Duplicates, "duplicates")
 	for _, step := range s.Steps {
 		lines = append(lines, step.String())
 	}
