@@ -132,10 +132,7 @@ func (t *Trace) senders(event int) []int {
 	if e.mergesPresent() {
 		return []int{e.Step.From}
 	}
-	var replicas []int
-	for _, source := range e.Sources {
-		replicas = append(replicas, t.Events[source].Step.Replica)
-	}
+	replicas := convert(e.Sources, func(source int) int { return t.Events[source].Step.Replica })
 	slices.Sort(replicas)
 	return slices.Compact(replicas)
 }

@@ -46,9 +46,6 @@ func (r *Report) WriteGoTest(w io.Writer, o GoTestOptions) error {
 		return err
 	}
 	setup, imports := o.obtainSet(cmp.Or(schedule.Set, r.Set))
-	for i, path := range imports {
-		imports[i] = strconv.Quote(path)
-	}
 	// The set is named once, so that one edit points the test at another.
 	schedule.Set = ""
 	text := schedule.String()
@@ -67,7 +64,7 @@ func TestCounterexample_%x(t *testing.T) {
 %s
 explore.TestSchedule(t, set, %s)
 }
-`, pkg, strings.Join(imports, "\n"), r.Counterexample.Property, id[:4], setup, rawString("\n"+text)))
+`, pkg, strings.Join(convert(imports, strconv.Quote), "\n"), r.Counterexample.Property, id[:4], setup, rawString("\n"+text)))
 	if err != nil {
 		return fmt.Errorf("the set's expression %q is not Go: %w", o.SetExpr, err)
 	}

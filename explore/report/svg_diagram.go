@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/history"
@@ -107,13 +108,7 @@ func (d *svgDiagram) layOut() {
 	d.height += rowPadding / 2
 }
 
-func widest(lines []string) int {
-	most := 0
-	for _, line := range lines {
-		most = max(most, columns(line))
-	}
-	return most
-}
+func widest(lines []string) int { return slices.Max(convert(lines, columns)) }
 
 func (d *svgDiagram) laneX(replica int) int { return d.lanesX + d.lanePitch*replica + d.lanePitch/2 }
 

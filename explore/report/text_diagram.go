@@ -132,11 +132,7 @@ func (d *textDiagram) event(i int) {
 type cell struct{ glyph, style string }
 
 func (d *textDiagram) lanes(cells []cell) string {
-	var b strings.Builder
-	for _, c := range cells {
-		b.WriteString(d.paint(c.style, c.glyph))
-	}
-	return b.String() + " "
+	return strings.Join(convert(cells, func(c cell) string { return d.paint(c.style, c.glyph) }), "") + " "
 }
 
 func (d *textDiagram) idleCells() []cell {

@@ -28,11 +28,7 @@ func Printable(text string) string {
 
 // printableLines is Printable for text that may keep its line breaks.
 func printableLines(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = Printable(line)
-	}
-	return strings.Join(lines, "\n")
+	return strings.Join(convert(strings.Split(text, "\n"), Printable), "\n")
 }
 
 // columns is the width of printable text in a fixed-width font.
@@ -46,20 +42,16 @@ func pad(text string, width int) string {
 // it can still be copied and searched for.
 func wrap(text string, width int) []string {
 	var lines []string
-	line, used := "", -1
+	used := 0
 	for word := range strings.SplitSeq(text, " ") {
-		wide := columns(word)
-		switch {
-		case used < 0:
-			line, used = word, wide
-		case used+1+wide > width && word != "":
-			lines = append(lines, line)
-			line, used = word, wide
-		default:
-			line, used = line+" "+word, used+1+wide
+		if wide := columns(word); lines == nil || used+1+wide > width && word != "" {
+			lines, used = append(lines, word), wide
+		} else {
+			lines[len(lines)-1] += " " + word
+			used += 1 + wide
 		}
 	}
-	return append(lines, line)
+	return lines
 }
 
 // wrapHard is wrap for a picture, where nothing may stick out.

@@ -2,6 +2,7 @@ package adapter
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,17 +16,13 @@ const debugHint = "; debug output belongs on standard error"
 
 // resultField names the field that the answer to a call must have, or is "".
 func resultField(verb impls.Verb, style impls.Style) string {
-	switch verb {
-	case impls.DoRead:
+	switch {
+	case verb == impls.DoRead:
 		return "elements"
-	case impls.DoDump, impls.DoShow:
+	case verb == impls.DoDump, verb == impls.DoShow:
 		return "state"
-	case impls.DoJoin:
+	case verb == impls.DoJoin, verb == impls.DoUpdate && style != impls.State:
 		return "message"
-	case impls.DoUpdate:
-		if style != impls.State {
-			return "message"
-		}
 	}
 	return ""
 }
@@ -91,10 +88,7 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 		if json.Unmarshal(raw, &text) != nil {
 			return fmt.Errorf(`answered %s with an "error" that is not a string`, verb)
 		}
-		if text == "" {
-			text = "an error with no text"
-		}
-		c.Err = errors.New(text)
+		c.Err = errors.New(cmp.Or(text, "an error with no text"))
 		return nil
 	}
 	if raw := fields["refused"]; raw != nil && json.Unmarshal(raw, &c.Refused) != nil {

@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -69,9 +70,7 @@ func parseHello(line []byte) (impls.Info, error) {
 	if !slices.Contains([]impls.Style{impls.State, impls.Op, impls.Delta}, info.Style) {
 		return info, errors.New(`answered hello without a "style" of "state", "op" or "delta"`)
 	}
-	if info.Spec == "" {
-		info.Spec = "none"
-	}
+	info.Spec = cmp.Or(info.Spec, "none")
 	info.About = printable(info.About)
 	info.CanClone = slices.Contains(can, "clone")
 	info.CanDump = slices.Contains(can, "dump")

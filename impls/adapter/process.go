@@ -42,8 +42,7 @@ func start(path string, words []string) (*process, error) {
 	killGroup, err := startGroup(p.cmd)
 	if err != nil {
 		closeAll(stdin, stdout)
-		var pathErr *os.PathError
-		if errors.As(err, &pathErr) {
+		if pathErr, ok := errors.AsType[*os.PathError](err); ok {
 			err = pathErr.Err
 		}
 		return nil, err

@@ -186,12 +186,8 @@ func (s *session) explainSilence(midLine bool) error {
 func (s *session) fail(cause error, index int, output []byte) error {
 	s.process.stop()
 	var details strings.Builder
-	for request := range bytes.Lines(s.requests) {
-		if index == 0 {
-			details.WriteString("\n  request: " + excerpt(request))
-			break
-		}
-		index--
+	if index >= 0 {
+		details.WriteString("\n  request: " + excerpt(bytes.Split(s.requests, []byte("\n"))[index]))
 	}
 	if len(output) > 0 {
 		details.WriteString("\n  it wrote: " + excerpt(output))
