@@ -28,14 +28,15 @@ func Set(s *spec.Spec, elements []string) model.DataType {
 		t.indexOf[element] = i
 	}
 	var forms []model.Form
-	var warmup []int
 	for kind := range s.Kinds {
 		forms = append(forms, model.Form{Kind: kind, Arity: 1})
-		// After an add, no remove has a reason to be refused.
-		warmup = append(warmup, slices.IndexFunc(s.Kinds, history.Adds), kind)
 	}
-	t.alphabet = model.NewAlphabet(s.Kinds, len(elements), forms)
-	t.alphabet.Warmup, t.alphabet.Symmetric = warmup, s.Symmetric
+	a, firstElement := model.NewAlphabet(s.Kinds, len(elements), forms), func(int) int { return 0 }
+	for kind := range s.Kinds {
+		// After an add, no remove has a reason to be refused.
+		a.Warmup = append(a.Warmup, a.Find(slices.IndexFunc(s.Kinds, history.Adds), firstElement), a.Find(kind, firstElement))
+	}
+	t.alphabet, a.Symmetric = a, s.Symmetric
 	return t
 }
 

@@ -46,6 +46,7 @@ const (
 
 // Tally counts the histories of some shapes.
 type Tally struct {
+	Shapes    uint64 `json:"shapes"`
 	Histories uint64 `json:"histories"`
 	LeftOut   uint64 `json:"left_out"`
 	// Accepted and Refused count updates by kind, each once with its causal past.
@@ -57,6 +58,7 @@ type Tally struct {
 
 // Add adds other to t.
 func (t *Tally) Add(other Tally) {
+	t.Shapes += other.Shapes
 	t.Histories += other.Histories
 	t.LeftOut += other.LeftOut
 	t.Work += other.Work
@@ -120,7 +122,7 @@ func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, 
 	if e.prover = e.general; shortcut && e.single != nil {
 		e.prover = e.single
 	}
-	e.History.Shape, e.tally, e.dead = *shape, Tally{}, -1
+	e.History.Shape, e.tally, e.dead = *shape, Tally{Shapes: weight}, -1
 	e.judge.Start()
 	e.cost = uint64(e.prover.compile())
 	ok := e.prover.start() && e.label(0, 0, weight)

@@ -198,13 +198,8 @@ func (r *Run) Deliverable(replica int) (fresh, repeats []history.ID) {
 	return fresh, repeats
 }
 
-// Next returns the tag and the logical time of the replica's next update.
-func (r *Run) Next(replica int) (id history.ID, depth int) {
-	u := r.next(replica)
-	return u.ID, u.Depth
-}
-
-func (r *Run) next(replica int) network.Update[made] {
+// Next returns the update that a replica would make next, without its data.
+func (r *Run) Next(replica int) network.Update[made] {
 	return r.updates.Next(r.p.Rules, replica, len(r.replicas), r.replicas[replica].Seen, len(r.updates))
 }
 

@@ -21,7 +21,7 @@ func (r *Run) change(call impls.Call, replica int, rec *record) {
 }
 
 func (r *Run) apply(step history.Step, rec *record) {
-	u := r.next(step.Replica)
+	u := r.Next(step.Replica)
 	u.Data = made{Update: r.p.Type.Update(step, u.ID, cmp.Or(step.Time, u.Depth)), step: rec.step}
 	u.Data.Clock, rec.update = u.Clock, u.Bit
 	r.updates = append(r.updates, u)

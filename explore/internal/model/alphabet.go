@@ -13,19 +13,16 @@ type Alphabet struct {
 	Kinds []string
 	Keys  int
 	Forms []Form
-	// Updates is in the order that searches try them, those with low keys first.
+	// Updates lists them form by form, each in the order of its keys.
 	Updates []Update
 	// Warmup is some updates that take one replica through every form.
 	Warmup []int
 	// Symmetric: the specification treats all replicas and all keys alike.
 	Symmetric bool
-
-	// byForm holds the numbers of each form's updates, in the order of their keys.
-	byForm [][]int
 }
 
 // Form is an update of some kind, with room for some keys.
-type Form struct{ Kind, Arity int }
+type Form struct{ Kind, Arity, first int }
 
 // Update is a form with its keys.
 type Update struct {
@@ -37,34 +34,20 @@ type Update struct {
 func NewAlphabet(kinds []string, keys int, forms []Form) *Alphabet {
 	a := &Alphabet{Kinds: kinds, Keys: keys, Forms: forms}
 	for f, form := range forms {
-		tuples := [][]int{nil}
-		for range form.Arity {
-			var longer [][]int
-			for _, tuple := range tuples {
-				for key := range keys {
-					longer = append(longer, append(slices.Clip(tuple), key))
-				}
-			}
-			tuples = longer
-		}
-		for _, tuple := range tuples {
-			a.Updates = append(a.Updates, Update{f, form.Kind, tuple})
-		}
-		a.byForm = append(a.byForm, make([]int, len(tuples)))
-	}
-	slices.SortStableFunc(a.Updates, func(u, v Update) int { return u.HighestKey() - v.HighestKey() })
-	for number, u := range a.Updates {
-		*a.slot(u.Form, func(i int) int { return u.Keys[i] }) = number
+		a.Forms[f].first = len(a.Updates)
+		a.fillIn(Update{Form: f, Kind: form.Kind})
 	}
 	return a
 }
 
-// HighestKey is 0 for an update with no keys.
-func (u Update) HighestKey() (highest int) {
-	for _, key := range u.Keys {
-		highest = max(highest, key)
+func (a *Alphabet) fillIn(u Update) {
+	if len(u.Keys) == a.Forms[u.Form].Arity {
+		a.Updates = append(a.Updates, u)
+		return
 	}
-	return highest
+	for key := range a.Keys {
+		a.fillIn(Update{u.Form, u.Kind, append(slices.Clip(u.Keys), key)})
+	}
 }
 
 // KeySet is the update's keys, one bit each.
@@ -76,14 +59,12 @@ func (u Update) KeySet() (keys uint8) {
 }
 
 // Find returns the number of the update that has this form and these keys.
-func (a *Alphabet) Find(form int, key func(i int) int) int { return *a.slot(form, key) }
-
-func (a *Alphabet) slot(form int, key func(i int) int) *int {
+func (a *Alphabet) Find(form int, key func(i int) int) int {
 	at := 0
 	for i := range a.Forms[form].Arity {
 		at = at*a.Keys + key(i)
 	}
-	return &a.byForm[form][at]
+	return a.Forms[form].first + at
 }
 
 // Renamed returns the number of an update with other keys.

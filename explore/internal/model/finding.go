@@ -94,8 +94,9 @@ func (f *Finding) Compare(g *Finding) int {
 	if order := f.Size().Compare(g.Size()); order != 0 {
 		return order
 	}
+	highest := func(keys []int) int { return slices.Max(append([]int{0}, keys...)) }
 	byText := func(a, b history.Step) int { return cmp.Compare(a.String(), b.String()) }
-	return cmp.Or(cmp.Compare(Update{Keys: f.Keys}.HighestKey(), Update{Keys: g.Keys}.HighestKey()), slices.CompareFunc(f.Steps, g.Steps, byText),
+	return cmp.Or(cmp.Compare(highest(f.Keys), highest(g.Keys)), slices.CompareFunc(f.Steps, g.Steps, byText),
 		slices.CompareFunc(f.Against, g.Against, byText), cmp.Compare(f.Side, g.Side))
 }
 
@@ -115,13 +116,12 @@ type Outcome struct {
 
 // AddRead records a read, unless an earlier schedule gave it.
 func (o *Outcome) AddRead(read Read, schedule func() []history.Step) {
-	if _, known := o.Reads[read]; known {
-		return
-	}
 	if o.Reads == nil {
 		o.Reads = map[Read][]history.Step{}
 	}
-	o.Reads[read] = schedule()
+	if _, known := o.Reads[read]; !known {
+		o.Reads[read] = schedule()
+	}
 }
 
 // MostIdleChanges is how often in a row a state may change, without a new

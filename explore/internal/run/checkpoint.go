@@ -2,7 +2,6 @@ package run
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"strconv"
 	"strings"
@@ -65,12 +64,6 @@ var executableHash = sync.OnceValues(func() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }() // only read
-	hash := xxh3.New()
-	_, err = io.Copy(hash, file)
-	return fmt.Sprintf("%016x", hash.Sum64()), err
+	code, err := os.ReadFile(path)
+	return fmt.Sprintf("%016x", xxh3.Hash(code)), err
 })

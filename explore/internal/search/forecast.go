@@ -1,6 +1,10 @@
 package search
 
-import "time"
+import (
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
+)
 
 // ProgressEvery is the time between two reports of progress.
 const ProgressEvery = 200 * time.Millisecond
@@ -27,7 +31,7 @@ func (s *search) forecast() Progress {
 	perShape, growth := 1.0, float64(len(s.Sides[0].Labels()))
 	var behind, ahead float64
 	for size, shapes := range s.shapes()[:max(s.UpTo, 0)+1] {
-		level, done := Level{}, 0.0
+		level, done := fast.Tally{}, 0.0
 		if size < len(at.Levels) {
 			level, done = at.Levels[size], 1
 		} else if size == len(at.Levels) {

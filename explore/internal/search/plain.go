@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/plain"
 )
@@ -12,7 +13,7 @@ import (
 func (w *worker) searchPlainly(size int) {
 	w.open()
 	p, alphabet := w.Sides[0], w.smallest.alphabet
-	var level Level
+	var level fast.Tally
 	for replicas := 1; replicas <= p.Replicas; replicas++ {
 		for keys := min(1, alphabet.Keys); keys <= alphabet.Keys; keys++ {
 			for _, someReplicas := range model.Subsets(p.Replicas, replicas) {
@@ -30,7 +31,7 @@ func (w *worker) searchPlainly(size int) {
 }
 
 // searchSystems counts the histories of the search's size, and offers those that fail soonest.
-func (w *worker) searchSystems(s *plain.Search) (level Level) {
+func (w *worker) searchSystems(s *plain.Search) (level fast.Tally) {
 	counted, failing := map[string]bool{}, map[string]*plain.System{}
 	failsAt := -1
 	s.Run(func(sys *plain.System) bool {
@@ -53,7 +54,7 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 		if !counted[key] {
 			counted[key] = true
 			h := sys.History()
-			level.count(w.smallest.alphabet, &h, sys.Refused)
+			count(&level, w.smallest.alphabet, &h, sys.Refused)
 		}
 		return true
 	})
@@ -69,7 +70,7 @@ func (w *worker) searchSystems(s *plain.Search) (level Level) {
 }
 
 // count adds a history, or the refusal of its last update.
-func (l *Level) count(a *model.Alphabet, h *model.History, refused bool) {
+func count(l *fast.Tally, a *model.Alphabet, h *model.History, refused bool) {
 	byKind := &l.Refused
 	if !refused {
 		l.Histories++

@@ -7,24 +7,12 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
 )
 
-// Level counts the histories of one size.
-type Level struct {
-	fast.Tally
-	// Shapes counts the shapes that they have.
-	Shapes uint64 `json:"shapes"`
-}
-
-func (l *Level) add(other Level) {
-	l.Add(other.Tally)
-	l.Shapes += other.Shapes
-}
-
 // Position is how far a search has come.
 type Position struct {
-	Levels []Level `json:"levels"`
+	Levels []fast.Tally `json:"levels"`
 	// Done counts the first jobs of the next level, and Partial holds their sum.
-	Done    int   `json:"done"`
-	Partial Level `json:"partial"`
+	Done    int        `json:"done"`
+	Partial fast.Tally `json:"partial"`
 	// ShortcutUpTo is the size of the smallest history known to hold two states at a view.
 	ShortcutUpTo int `json:"shortcut_up_to"`
 }
@@ -43,19 +31,19 @@ func (p *Position) Histories() uint64 {
 type tracker struct {
 	mu sync.Mutex
 	Position
-	early map[int]Level
+	early map[int]fast.Tally
 }
 
-func (l *tracker) record(number int, level Level) {
+func (l *tracker) record(number int, level fast.Tally) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.early == nil {
-		l.early = map[int]Level{}
+		l.early = map[int]fast.Tally{}
 	}
 	l.early[number] = level
 	for next, ok := l.early[l.Done]; ok; next, ok = l.early[l.Done] {
 		delete(l.early, l.Done)
-		l.Partial.add(next)
+		l.Partial.Add(next)
 		l.Done++
 	}
 }
@@ -67,7 +55,7 @@ func (l *tracker) closeLevel(failed bool) {
 	if !failed {
 		l.Levels = append(l.Levels, l.Partial)
 	}
-	l.Done, l.Partial = 0, Level{}
+	l.Done, l.Partial = 0, fast.Tally{}
 }
 
 func (l *tracker) position() Position {
@@ -76,12 +64,6 @@ func (l *tracker) position() Position {
 	position := l.Position
 	position.Levels = slices.Clone(l.Levels)
 	return position
-}
-
-func (l *tracker) shortcutUpTo() int {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.ShortcutUpTo
 }
 
 // endShortcut notes that a history of this size holds two states at a view.

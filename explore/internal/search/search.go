@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/shape"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
@@ -45,7 +46,7 @@ type Plan struct {
 // Result is how a search ended.
 type Result struct {
 	// Levels holds each size of history that was searched to the end and held.
-	Levels []Level
+	Levels []fast.Tally
 	// Findings is sorted from the smallest up.
 	Findings []*model.Finding
 	// Smallest: the search went through all histories of the first finding's size.
@@ -168,7 +169,7 @@ func (s *search) jobs(size, skip int) iter.Seq[job] {
 // is cheap it does, so that all learn at the same size that the shortcut fails.
 func (s *search) sharedByShards(size int) bool {
 	p := s.Sides[0]
-	if s.Shards == 1 || size == p.Ops || size > s.tracker.shortcutUpTo() || !p.CanIntern() {
+	if s.Shards == 1 || size == p.Ops || size > s.tracker.position().ShortcutUpTo || !p.CanIntern() {
 		return false
 	}
 	const cheap, shareOfShard = 300_000, 16

@@ -62,9 +62,9 @@ func (w *worker) open() {
 	}
 }
 
-func (w *worker) do(j *job) Level {
+func (w *worker) do(j *job) fast.Tally {
 	w.open()
-	level := Level{Shapes: j.weight}
+	level := fast.Tally{Shapes: j.weight}
 	if w.smallest.outclasses(&j.shape) {
 		return level
 	}
@@ -73,7 +73,7 @@ func (w *worker) do(j *job) Level {
 			return level
 		}
 	}
-	level.Tally = w.walk(0, j)
+	level = w.walk(0, j)
 	if len(w.Sides) > 1 {
 		level.Work += w.walk(1, j).Work
 		level.Histories, level.LeftOut = w.compare(&j.shape)
@@ -84,7 +84,7 @@ func (w *worker) do(j *job) Level {
 func (w *worker) walk(side int, j *job) fast.Tally {
 	w.side = side
 	w.accepted[side].clear()
-	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.shortcutUpTo())
+	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.position().ShortcutUpTo)
 	if !ok {
 		w.tracker.endShortcut(j.shape.Size)
 		w.accepted[side].clear()

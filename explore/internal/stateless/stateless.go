@@ -188,9 +188,8 @@ func (e *Engine) start(h *model.History, o template) (run *live.Run, barred mode
 		}
 		i, isUpdate := 0, step.Verb == history.Apply
 		if isUpdate {
-			id, depth := e.run.Next(step.Replica)
-			i = h.Index(id)
-			step = e.p.Step(h.Labels[i], id, depth)
+			i = h.Index(e.run.Next(step.Replica).ID)
+			step = e.p.Step(h.Labels[i], h.ID(i), int(h.Depth[i]))
 		}
 		if err := e.run.Step(step); err != nil && isUpdate {
 			return e.run, 1 << i
