@@ -1,5 +1,7 @@
 package rwset
 
+import "github.com/crdtcheck/crdtcheck/impls/internal/dotstore"
+
 // Delta is the effect of some updates, to be sent in place of a whole state.
 // The delta of a single update is also the operation of the op-based form.
 //
@@ -9,23 +11,15 @@ package rwset
 //
 // The zero value is the delta of no update.
 type Delta[E Element] struct {
-	state[E]
+	state dotstore.State[E]
 }
 
 // AddDelta adds e at the given rank, and returns the delta for the other
 // replicas. At [Plain] it has the effect of [Set.Add].
 func (s *Set[E]) AddDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
-	var room scratch
-	i, added := s.entries.findOrInsert(e), s.newAdd(by, rank)
-	en := s.entries.load(i, room.room())
-	d := newDelta(e, entry{adds: []dot{added}, removes: en.removes})
-	d.seen.insert(added)
-	for _, earlier := range en.adds {
-		if added.supersedes(earlier) {
-			d.seen.insert(earlier)
-		}
-	}
-	s.entries.store(i, en.withAdd(added))
+	d := new(Delta[E])
+	// It replaces the adds of no higher rank: any remove that defeats it defeats those too.
+	s.state.PutDelta(&d.state, uint64(by), e, dotstore.Rank(rank), dotstore.Rank(rank))
 	return d
 }
 
@@ -33,39 +27,19 @@ func (s *Set[E]) AddDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
 // replicas. At [Plain] it has the effect of [Set.Remove], and at [Wins] that of
 // [Set.RemoveWins].
 func (s *Set[E]) RemoveDelta(by ReplicaID, e E, rank Rank) *Delta[E] {
-	var room scratch
-	i := s.entries.findOrInsert(e)
-	en := s.entries.load(i, room.room())
-	overridden, carried := en.adds, entry{}
-	if en.adds = nil; rank > Plain {
-		var counter dot
-		en, counter = en.withRemove(by, rank)
-		carried.removes = []dot{counter}
-	}
-	s.entries.store(i, en)
-	s.entries.deleteIfEmpty(i)
-
-	d := newDelta(e, carried)
-	for _, add := range overridden {
-		d.seen.insert(add)
-	}
-	return d
-}
-
-func newDelta[E Element](e E, carried entry) *Delta[E] {
 	d := new(Delta[E])
-	d.entries.store(d.entries.insert(e), carried)
+	s.state.ClearDelta(&d.state, uint64(by), e, dotstore.Rank(rank))
 	return d
 }
 
 // Apply gives s the updates in d. It visits only the elements that d names,
 // leaves d as it is and shares no memory with it.
 func (s *Set[E]) Apply(d *Delta[E]) {
-	s.joinDelta(&d.state, dropEmpty)
+	s.state.Apply(&d.state)
 }
 
 // Join gives d the updates in other, so that applying d is applying both. It
 // leaves other as it is and shares no memory with it.
 func (d *Delta[E]) Join(other *Delta[E]) {
-	d.joinDelta(&other.state, keepEmpty)
+	d.state.Join(&other.state)
 }

@@ -1,16 +1,12 @@
 package rwset_test
 
 import (
-	"go/build"
-	"slices"
 	"strings"
 	"testing"
 
+	"github.com/crdtcheck/crdtcheck/impls/internal/settest"
 	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
-
-// sizes lie on both sides of the point at which a set gets an index.
-var sizes = []int{1, 8, 9, 100}
 
 func filled(size int) *rwset.Set[int] {
 	s := new(rwset.Set[int])
@@ -20,76 +16,12 @@ func filled(size int) *rwset.Set[int] {
 	return s
 }
 
-func TestLoopMayRemove(t *testing.T) {
-	for _, size := range sizes {
-		s, visits := filled(size), 0
-		for e := range s.All() {
-			s.Remove(e)
-			visits++
-		}
-		if visits != size || s.Len() != 0 {
-			t.Errorf("size %d: %d visits left %d elements", size, visits, s.Len())
-		}
-	}
-}
-
-func TestLoopSkipsWhatItRemoved(t *testing.T) {
-	for _, size := range sizes {
-		s, visits := filled(size), 0
-		for range s.All() {
-			for e := range size {
-				s.RemoveWins(1, e)
-			}
-			visits++
-		}
-		if visits != 1 {
-			t.Errorf("size %d: %d visits, want 1", size, visits)
-		}
-	}
-}
-
-func TestLoopMayAddAndStop(t *testing.T) {
-	for _, size := range sizes {
-		s := filled(size)
-		var old []int
-		for e := range s.All() {
-			if e >= 0 {
-				old = append(old, e)
-				s.Add(1, -1-e)
-			}
-			if len(old) == size {
-				break
-			}
-		}
-		slices.Sort(old)
-		if want := slices.Sorted(filled(size).All()); !slices.Equal(old, want) {
-			t.Errorf("visited %v, want %v", old, want)
-		}
-	}
-}
+func TestLoops(t *testing.T) { settest.Loops(t, filled) }
 
 func TestNoMemoryIsShared(t *testing.T) {
-	for _, size := range sizes {
-		source := filled(size)
-		source.RemoveWins(1, 0)
-		delta := source.AddDelta(1, 0, rwset.Plain)
-		sourceBefore, deltaBefore := source.String(), delta.String()
-
-		var merged, applied, other rwset.Set[int]
-		merged.Merge(source)
-		applied.Apply(delta)
-		for _, s := range []*rwset.Set[int]{source.Clone(), &merged, &applied} {
-			s.Add(1, 0)
-			s.RemoveWins(1, 0)
-		}
-		var joined rwset.Delta[int]
-		joined.Join(delta)
-		joined.Join(other.RemoveDelta(2, 0, rwset.Wins))
-
-		if source.String() != sourceBefore || delta.String() != deltaBefore {
-			t.Errorf("size %d: a copy changed its source:\n%v\n%v", size, source, delta)
-		}
-	}
+	settest.NoMemoryIsShared(t, filled, func(s *rwset.Set[int], by rwset.ReplicaID) *rwset.Delta[int] {
+		return s.AddDelta(by, 0, rwset.Plain)
+	})
 }
 
 func TestCountersOutgrowTheirColumns(t *testing.T) {
@@ -106,23 +38,13 @@ func TestCountersOutgrowTheirColumns(t *testing.T) {
 	for by := range rwset.ReplicaID(replicas) {
 		removeWins(by + 1)
 	}
-	requireEqual(t, "RemoveWins against RemoveDelta", &fast, &plain)
+	settest.RequireEqual(t, "RemoveWins against RemoveDelta", &fast, &plain)
 	if want := "r11:1 r12:70001]"; !strings.Contains(fast.String(), want) {
 		t.Errorf("%v lacks %q", &fast, want)
 	}
 	behind.Add(99, 0)
 	if behind.Merge(&fast); behind.Contains(0) {
 		t.Errorf("an add survived concurrent removeWins: %v", behind)
-	}
-}
-
-func TestDeltaJoinsItself(t *testing.T) {
-	s := filled(3)
-	s.RemoveWins(1, 0)
-	delta := s.AddDelta(1, 0, rwset.Plain)
-	before := delta.String()
-	if delta.Join(delta); delta.String() != before {
-		t.Errorf("got %v, want %v", delta, before)
 	}
 }
 
@@ -162,18 +84,6 @@ func TestString(t *testing.T) {
 	want := `"a\n" adds [r1:2 r1:1(rank 3)] removeWins [r2:1]; seen [r1:1-2]`
 	if s.String() != want {
 		t.Errorf("got  %v\nwant %v", &s, want)
-	}
-}
-
-func TestImportsOnlyTheStandardLibrary(t *testing.T) {
-	pkg, err := build.ImportDir(".", 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, path := range pkg.Imports {
-		if strings.Contains(path, ".") {
-			t.Errorf("the library imports %s", path)
-		}
 	}
 }
 

@@ -1,45 +1,39 @@
-package rwset
+package dotstore
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"math"
 	"reflect"
 )
 
 const (
-	headerSize = len(setMagic) + 2
-	// smallestItem is the fewest bytes in a run, an entry or a dot.
-	smallestItem = 3
+	magicSize  = 3
+	headerSize = magicSize + 2
+	// smallestItem is the fewest bytes in a run or a dot, and smallestEntry in an entry.
+	smallestItem, smallestEntry = 3, 2
 	// largestCount leaves so much room that no counter can wrap around.
 	largestCount = 1 << (countBits - 1)
 )
 
-// UnmarshalBinary replaces s with the set encoded in data, which it does not
-// keep. It accepts only what [Set.AppendBinary] could have written, and leaves s
-// unchanged on an error. The memory it takes is proportional to len(data).
-func (s *Set[E]) UnmarshalBinary(data []byte) error { return s.decode(data, setMagic, dropEmpty) }
-
-// UnmarshalBinary is like [Set.UnmarshalBinary], for a delta.
-func (d *Delta[E]) UnmarshalBinary(data []byte) error { return d.decode(data, deltaMagic, keepEmpty) }
-
-func (s *state[E]) decode(data []byte, magic string, empties emptyEntries) error {
-	r := openFrame(data, magic, classOf[E]())
-	decoded := state[E]{seen: r.runs()}
+// Decode replaces s with the state in data, or leaves it unchanged on an error.
+func (s *State[E]) Decode(data []byte, f *Format) error {
+	r := openFrame(data, f, classOf[E]())
+	decoded := State[E]{seen: r.runs()}
 	var previous E
-	for i, n := 0, r.length(smallestItem); i < n && r.err == nil; i++ {
+	for i, n := 0, r.length(smallestEntry); i < n && r.err == nil; i++ {
 		e := readElement[E](r)
 		r.require(i == 0 || previous < e, "the elements are out of order")
-		en := r.entry(decoded.seen)
-		r.require(!en.empty() || empties == keepEmpty, "an element has neither adds nor removes")
+		en := r.entry(f, decoded.seen)
+		r.require(!en.empty() || f.empties == keepEmpty, "an element has neither adds nor removes")
 		decoded.entries.store(decoded.entries.insert(e), en)
 		previous = e
 	}
 	r.require(len(r.rest) == 0, "there are bytes after the last element")
 	if r.err != nil {
-		return fmt.Errorf("rwset: cannot decode: %w", r.err)
+		return fmt.Errorf("%s: cannot decode: %w", f.library, r.err)
 	}
 	*s = decoded
 	return nil
@@ -52,16 +46,16 @@ type reader struct {
 }
 
 // openFrame checks the header and the checksum, and reads what lies between.
-func openFrame(data []byte, magic string, want class) *reader {
+func openFrame(data []byte, f *Format, want class) *reader {
 	end := len(data) - crc32.Size
 	var err error
 	switch {
 	case end < headerSize:
 		err = fmt.Errorf("the data is truncated: only %d bytes", len(data))
-	case string(data[:len(magic)]) != magic:
-		err = fmt.Errorf("the data begins with %q, not %q", data[:len(magic)], magic)
-	case data[len(magic)] != format:
-		err = fmt.Errorf("the data has format %d; this version reads format %d", data[len(magic)], format)
+	case string(data[:magicSize]) != f.magic:
+		err = wrongMagic(string(data[:magicSize]), f)
+	case data[magicSize] != version:
+		err = fmt.Errorf("the data has format %d; this version reads format %d", data[magicSize], version)
 	case binary.LittleEndian.Uint32(data[end:]) != crc32.Checksum(data[:end], castagnoli):
 		err = errors.New("the checksum is wrong: the data is truncated, extended or corrupt")
 	case class(data[headerSize-1]) != want:
@@ -70,6 +64,16 @@ func openFrame(data []byte, magic string, want class) *reader {
 		return &reader{rest: data[headerSize:end]}
 	}
 	return &reader{err: err}
+}
+
+func wrongMagic(magic string, want *Format) error {
+	var whose string
+	for _, f := range formats {
+		if f.magic == magic {
+			whose = fmt.Sprintf(": it is a %s of package %s, not a %s of package %s", f.noun, f.library, want.noun, want.library)
+		}
+	}
+	return fmt.Errorf("the data begins with %q, not %q%s", magic, want.magic, whose)
 }
 
 func (r *reader) require(holds bool, otherwise string) {
@@ -108,7 +112,7 @@ func (r *reader) count() uint64 {
 func (r *reader) runs() runs {
 	rs := make(runs, r.length(smallestItem))
 	for i := range rs {
-		rs[i] = run{replica: ReplicaID(r.number()), first: r.count(), last: r.count()}
+		rs[i] = run{replica: r.number(), first: r.count(), last: r.count()}
 		r.require(rs[i].first <= rs[i].last, "a run ends before it begins")
 		r.require(i == 0 || compareRuns(rs[i-1], rs[i]) < 0 && !rs[i-1].touches(rs[i]), "the runs touch or are out of order")
 	}
@@ -119,17 +123,21 @@ func (r *reader) dots(compare func(dot, dot) int) []dot {
 	dots := make([]dot, r.length(smallestItem))
 	for i := range dots {
 		replica, rank := r.number(), r.number()
-		r.require(rank <= math.MaxUint8, "a rank is out of range")
-		dots[i] = newDot(ReplicaID(replica), Rank(rank), r.count())
+		r.require(rank <= uint64(Highest), "a rank is out of range")
+		dots[i] = newDot(replica, Rank(rank), r.count())
 		r.require(i == 0 || compare(dots[i-1], dots[i]) < 0, "an element's updates are out of order")
 	}
 	return dots
 }
 
-func (r *reader) entry(seen runs) entry {
-	en := entry{adds: r.dots(compareDots), removes: r.dots(compareCounters)}
-	for _, add := range en.adds {
-		r.require(seen.contains(add), "a live add is not among those seen")
+func (r *reader) entry(f *Format, seen runs) entry {
+	en := entry{live: r.dots(compareDots)}
+	if f.counts {
+		en.removes = r.dots(compareCounters)
+	}
+	for _, d := range en.live {
+		r.require(seen.contains(d), "a live update is not among those seen")
+		r.require(f.counts || d.rank() <= Wins, "an update is neither an add nor a removeWins")
 	}
 	for _, remove := range en.removes {
 		r.require(remove.rank() > Plain, "a plain remove is counted")
@@ -137,7 +145,7 @@ func (r *reader) entry(seen runs) entry {
 	return en
 }
 
-func readElement[E Element](r *reader) (e E) {
+func readElement[E cmp.Ordered](r *reader) (e E) {
 	const tooLarge = "an element is too large for the set's type"
 	switch value := reflect.ValueOf(&e).Elem(); classOf[E]() {
 	case classSigned:

@@ -1,29 +1,30 @@
-package rwset
+package dotstore
 
 import "slices"
 
 // entry is all that is known of one element. Both lists are sorted, and the
 // methods may overwrite them.
 //
-// Invariant: each live add happened after every counted remove that outranks it.
+// Invariant: each live dot happened after every counted remove that outranks it.
 type entry struct {
-	// adds holds the live adds, numbered per replica across the whole set.
-	adds []dot
+	// live holds the live dots, numbered per replica across the whole set.
+	live []dot
 	// removes is a version vector of this element's removes, per rank above Plain.
 	removes []dot
 }
 
-func (en entry) empty() bool { return len(en.adds) == 0 && len(en.removes) == 0 }
+func (en entry) empty() bool { return len(en.live) == 0 && len(en.removes) == 0 }
 
-func (en entry) withAdd(added dot) entry {
-	en.adds = append(slices.DeleteFunc(en.adds, added.supersedes), added)
-	slices.SortFunc(en.adds, compareDots)
+// withLive has put in place of the dots ranked up to upTo.
+func (en entry) withLive(put dot, upTo Rank) entry {
+	en.live = append(slices.DeleteFunc(en.live, func(d dot) bool { return d.rank() <= upTo }), put)
+	slices.SortFunc(en.live, compareDots)
 	return en
 }
 
-// withRemove clears the adds and advances the replica's counter at this rank,
+// withRemove clears the live dots and advances the replica's counter at this rank,
 // which it also returns.
-func (en entry) withRemove(by ReplicaID, rank Rank) (entry, dot) {
+func (en entry) withRemove(by uint64, rank Rank) (entry, dot) {
 	counter := newDot(by, rank, 0)
 	i, found := slices.BinarySearchFunc(en.removes, counter, compareCounters)
 	if !found {
@@ -33,21 +34,21 @@ func (en entry) withRemove(by ReplicaID, rank Rank) (entry, dot) {
 	return entry{removes: en.removes}, en.removes[i]
 }
 
-// side is one party to a join of adds.
+// side is one party to a join of live dots.
 type side struct {
 	seen runs
 	// missed is the highest rank of a remove that only the other side had counted.
 	missed Rank
 }
 
-// keeps decides on an add that only this side holds. It is gone if it is
+// keeps decides on a dot that only this side holds. It is gone if it is
 // concurrent with a higher remove, or if the other side has overridden it.
-func (holder *side) keeps(add dot, other *side) bool {
-	return add.rank() >= holder.missed && !other.seen.contains(add)
+func (holder *side) keeps(d dot, other *side) bool {
+	return d.rank() >= holder.missed && !other.seen.contains(d)
 }
 
-// joinAdds appends the adds that stay live to room.
-func joinAdds(ours, theirs, room []dot, we, they *side) []dot {
+// joinLive appends the dots that stay live to room.
+func joinLive(ours, theirs, room []dot, we, they *side) []dot {
 	live := room
 	for len(ours)+len(theirs) > 0 {
 		switch {
@@ -98,6 +99,6 @@ func joinRemoves(ours, theirs, room []dot) (latest []dot, weMissed, theyMissed R
 const scratchSize = 6
 
 // scratch is room on the stack for one entry.
-type scratch struct{ adds, removes [scratchSize]dot }
+type scratch struct{ live, removes [scratchSize]dot }
 
-func (s *scratch) room() entry { return entry{s.adds[:0], s.removes[:0]} }
+func (s *scratch) room() entry { return entry{s.live[:0], s.removes[:0]} }

@@ -1,14 +1,7 @@
-package rwset
+package dotstore
 
-// state is what a Set and a Delta are both made of. An add that is in seen but
-// in no entry has been overridden.
-type state[E Element] struct {
-	entries table[E]
-	seen    runs
-}
-
-// emptyEntries says what becomes of an entry with nothing left in it. A Set
-// forgets it; a Delta keeps it, to name the element whose adds it overrides.
+// emptyEntries says what becomes of an entry with nothing left in it. A set
+// forgets it; a delta keeps it, to name the element whose dots it overrides.
 type emptyEntries bool
 
 const (
@@ -28,13 +21,13 @@ type join struct {
 	room    struct{ ours, theirs, joined [scratchSize]dot }
 }
 
-func (s *state[E]) startJoin(other *state[E]) join {
+func (s *State[E]) startJoin(other *State[E]) join {
 	return join{ours: &s.entries.rows, theirs: &other.entries.rows, we: side{seen: s.seen}, they: side{seen: other.seen}}
 }
 
-// joinState visits every row. A state speaks of all elements: where it has no
-// entry, it has removed every add that it has seen.
-func (s *state[E]) joinState(other *state[E]) {
+// Merge joins a set into a set, visiting every row. A set speaks of all
+// elements: where it has no entry, it has overridden every dot that it has seen.
+func (s *State[E]) Merge(other *State[E]) {
 	// Pairing the rows first keeps the index and the rows from evicting each other.
 	partners := make([]int, len(s.entries.elements)+other.entries.len())
 	for j := range other.entries.all {
@@ -49,8 +42,14 @@ func (s *state[E]) joinState(other *state[E]) {
 	s.seen.union(other.seen)
 }
 
+// Apply joins a delta into a set.
+func (s *State[E]) Apply(delta *State[E]) { s.joinDelta(delta, dropEmpty) }
+
+// Join joins a delta into a delta.
+func (s *State[E]) Join(delta *State[E]) { s.joinDelta(delta, keepEmpty) }
+
 // joinDelta visits only the elements that the delta names.
-func (s *state[E]) joinDelta(d *state[E], empties emptyEntries) {
+func (s *State[E]) joinDelta(d *State[E], empties emptyEntries) {
 	join := s.startJoin(d)
 	for j := range d.entries.all {
 		i := s.entries.findOrInsert(d.entries.elements[j])
@@ -72,7 +71,7 @@ func (jn *join) alignColumns() {
 
 // rows joins their row j into our row i.
 func (jn *join) rows(i, j int) {
-	var theirAdds []dot
+	var theirLive []dot
 	jn.we.missed, jn.they.missed = Plain, Plain
 	if j != noRow {
 		if jn.aligned && !jn.ours.has(i, spillsCounts) && !jn.theirs.has(j, spillsCounts) {
@@ -80,10 +79,10 @@ func (jn *join) rows(i, j int) {
 		} else {
 			jn.removes(i, j)
 		}
-		theirAdds = jn.theirs.loadAdds(j, jn.room.theirs[:0])
+		theirLive = jn.theirs.loadLive(j, jn.room.theirs[:0])
 	}
-	ourAdds := jn.ours.loadAdds(i, jn.room.ours[:0])
-	jn.ours.storeAdds(i, joinAdds(ourAdds, theirAdds, jn.room.joined[:0], &jn.we, &jn.they))
+	ourLive := jn.ours.loadLive(i, jn.room.ours[:0])
+	jn.ours.storeLive(i, joinLive(ourLive, theirLive, jn.room.joined[:0], &jn.we, &jn.they))
 }
 
 func (jn *join) removes(i, j int) {

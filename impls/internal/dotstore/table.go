@@ -1,4 +1,4 @@
-package rwset
+package dotstore
 
 import (
 	"cmp"
@@ -11,7 +11,7 @@ import (
 const mostUnindexed = 8
 
 // table stores the entries. Each has a row, whose number does not change.
-type table[E Element] struct {
+type table[E cmp.Ordered] struct {
 	rows
 	elements []E
 	index    map[E]int
@@ -61,9 +61,9 @@ func (t *table[E]) insert(e E) int {
 	return i
 }
 
-// deleteIfEmpty frees a row that has neither adds nor removes.
+// deleteIfEmpty frees a row that has neither live dots nor counted removes.
 func (t *table[E]) deleteIfEmpty(i int) {
-	if t.has(i, present|remembered) {
+	if t.has(i, hasLive|remembered) {
 		return
 	}
 	delete(t.index, t.elements[i])

@@ -1,4 +1,4 @@
-package rwset
+package dotstore
 
 import (
 	"maps"
@@ -12,7 +12,7 @@ import (
 func sortedDots(lowestRank Rank, compare func(dot, dot) int) *rapid.Generator[[]dot] {
 	one := rapid.Custom(func(t *rapid.T) dot {
 		return newDot(
-			rapid.SampledFrom([]ReplicaID{0, 1, 2, 3, 4, math.MaxUint64}).Draw(t, "replica"),
+			rapid.SampledFrom([]uint64{0, 1, 2, 3, 4, math.MaxUint64}).Draw(t, "replica"),
 			rapid.SampledFrom([]Rank{lowestRank, math.MaxUint8}).Draw(t, "rank"),
 			rapid.SampledFrom([]uint64{1, 2, math.MaxUint16, math.MaxUint16 + 1, largestCount}).Draw(t, "count"))
 	})
@@ -23,9 +23,9 @@ func sortedDots(lowestRank Rank, compare func(dot, dot) int) *rapid.Generator[[]
 }
 
 func TestPackedTableIsAPlainMap(t *testing.T) {
-	adds, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
+	live, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
 	rapid.Check(t, func(t *rapid.T) {
-		packed, plain := new(Set[int]), map[int]entry{}
+		packed, plain := new(State[int]), map[int]entry{}
 		element := rapid.IntRange(0, rapid.SampledFrom([]int{2, 30}).Draw(t, "highest"))
 		put := func(t *rapid.T, en entry) {
 			e := element.Draw(t, "element")
@@ -36,14 +36,18 @@ func TestPackedTableIsAPlainMap(t *testing.T) {
 				delete(plain, e)
 			}
 		}
-		store := func(t *rapid.T) { put(t, entry{adds.Draw(t, "adds"), removes.Draw(t, "removes")}) }
+		store := func(t *rapid.T) { put(t, entry{live.Draw(t, "live"), removes.Draw(t, "removes")}) }
 		t.Repeat(map[string]func(*rapid.T){
 			"store": store, "store again": store,
 			"delete": func(t *rapid.T) { put(t, entry{}) },
-			"clone":  func(*rapid.T) { packed = packed.Clone() },
+			"clone": func(*rapid.T) {
+				source := packed
+				packed = new(State[int])
+				packed.CopyFrom(source, new(Room[int]))
+			},
 			"removeWins": func(t *rapid.T) {
-				e, by := element.Draw(t, "element"), ReplicaID(rapid.IntRange(0, 4).Draw(t, "by"))
-				packed.RemoveWins(by, e)
+				e, by := element.Draw(t, "element"), uint64(rapid.IntRange(0, 4).Draw(t, "by"))
+				packed.ClearAndCount(by, e)
 				plain[e], _ = plain[e].withRemove(by, Wins)
 			},
 			"": func(t *rapid.T) { requireSameEntries(t, &packed.entries, plain) },
@@ -52,12 +56,12 @@ func TestPackedTableIsAPlainMap(t *testing.T) {
 }
 
 func TestPackedMergeIsThePlainJoin(t *testing.T) {
-	adds, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
+	live, removes := sortedDots(Plain, compareDots), sortedDots(Wins, compareCounters)
 	const elements = 4
-	draw := func(t *rapid.T, highest ReplicaID) (*Set[int], map[int]entry) {
-		packed, plain := new(Set[int]), map[int]entry{}
+	draw := func(t *rapid.T, highest uint64) (*State[int], map[int]entry) {
+		packed, plain := new(State[int]), map[int]entry{}
 		for e := range elements {
-			en := entry{adds.Draw(t, "adds"), removes.Draw(t, "removes")}
+			en := entry{live.Draw(t, "live"), removes.Draw(t, "removes")}
 			if en.removes = slices.DeleteFunc(en.removes, func(d dot) bool { return d.replica > highest }); !en.empty() {
 				packed.entries.store(packed.entries.insert(e), en)
 				plain[e] = en
@@ -67,7 +71,7 @@ func TestPackedMergeIsThePlainJoin(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		// The counters of two replicas fit in the columns, and those of all do not.
-		highest := rapid.SampledFrom([]ReplicaID{1, math.MaxUint64}).Draw(t, "highest")
+		highest := rapid.SampledFrom([]uint64{1, math.MaxUint64}).Draw(t, "highest")
 		packed, ours := draw(t, highest)
 		other, theirs := draw(t, highest)
 		// The first merge gives the sides the same columns, where they fit.
@@ -77,7 +81,7 @@ func TestPackedMergeIsThePlainJoin(t *testing.T) {
 				var we, they side
 				var joined entry
 				joined.removes, we.missed, they.missed = joinRemoves(ours[e].removes, theirs[e].removes, nil)
-				joined.adds = joinAdds(ours[e].adds, theirs[e].adds, nil, &we, &they)
+				joined.live = joinLive(ours[e].live, theirs[e].live, nil, &we, &they)
 				if ours[e] = joined; joined.empty() {
 					delete(ours, e)
 				}
@@ -89,7 +93,8 @@ func TestPackedMergeIsThePlainJoin(t *testing.T) {
 }
 
 func requireSameEntries(t *rapid.T, packed *table[int], plain map[int]entry) {
-	elements, rows, present := slices.Sorted(maps.Keys(plain)), packed.sorted(nil), 0
+	elements, rows := slices.Sorted(maps.Keys(plain)), packed.sorted(nil)
+	var live, ranked int
 	if len(rows) != len(elements) || packed.len() != len(elements) {
 		t.Fatalf("%d rows and length %d for the elements %v", len(rows), packed.len(), elements)
 	}
@@ -98,12 +103,13 @@ func requireSameEntries(t *rapid.T, packed *table[int], plain map[int]entry) {
 			t.Fatalf("element %d is in row %d (found: %v), but sorted gives %d", e, i, found, rows[n])
 		}
 		got, want := packed.load(rows[n], entry{}), plain[e]
-		if !slices.Equal(got.adds, want.adds) || !slices.Equal(got.removes, want.removes) {
+		if !slices.Equal(got.live, want.live) || !slices.Equal(got.removes, want.removes) {
 			t.Fatalf("element %d: got %v, want %v", e, got, want)
 		}
-		present += min(1, len(want.adds))
+		live += oneIf(len(want.live) > 0)
+		ranked += oneIf(slices.ContainsFunc(want.live, func(d dot) bool { return d.rank() > Plain }))
 	}
-	if packed.present != present {
-		t.Fatalf("%d rows are counted as present, want %d", packed.present, present)
+	if packed.liveRows != live || packed.rankedRows != ranked {
+		t.Fatalf("%d rows are counted as live and %d as ranked, want %d and %d", packed.liveRows, packed.rankedRows, live, ranked)
 	}
 }

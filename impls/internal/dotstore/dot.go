@@ -1,27 +1,37 @@
-package rwset
+package dotstore
 
-import "cmp"
+import (
+	"cmp"
+	"math"
+)
+
+// Rank orders conflicting updates. A counted remove defeats the concurrent dots
+// of a lower rank.
+type Rank uint8
+
+// The ranks that have a name.
+const (
+	Plain   Rank = 0
+	Wins    Rank = 1
+	Highest Rank = math.MaxUint8
+)
 
 // countBits leaves the top byte of a stamp for the rank.
 const countBits = 56
 
 // dot is a numbered update of one replica.
 type dot struct {
-	replica ReplicaID
+	replica uint64
 	stamp   uint64
 }
 
-func newDot(replica ReplicaID, rank Rank, count uint64) dot {
+func newDot(replica uint64, rank Rank, count uint64) dot {
 	return dot{replica, uint64(rank)<<countBits | count}
 }
 
 func (d dot) rank() Rank { return Rank(d.stamp >> countBits) }
 
 func (d dot) count() uint64 { return d.stamp & (1<<countBits - 1) }
-
-// supersedes reports whether the add d makes an earlier add redundant, because
-// any remove that defeats d defeats that one too.
-func (d dot) supersedes(earlier dot) bool { return earlier.rank() <= d.rank() }
 
 // sameCounter reports whether two removes advance the same counter.
 func (d dot) sameCounter(other dot) bool {

@@ -1,4 +1,4 @@
-package rwset
+package dotstore
 
 import (
 	"testing"
@@ -11,14 +11,14 @@ func TestRunsAreAPlainSet(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var halves [2]runs
 		plain := map[dot]bool{}
-		for _, n := range rapid.SliceOf(rapid.IntRange(0, replicas*highest-1)).Draw(t, "adds") {
-			d := newDot(ReplicaID(n/highest), Plain, uint64(n%highest+1))
+		for _, n := range rapid.SliceOf(rapid.IntRange(0, replicas*highest-1)).Draw(t, "dots") {
+			d := newDot(uint64(n/highest), Plain, uint64(n%highest+1))
 			halves[rapid.IntRange(0, 1).Draw(t, "half")].insert(d)
 			plain[d] = true
 		}
 		union, starts := halves[0], 0
 		union.union(halves[1])
-		for replica := range ReplicaID(replicas + 1) {
+		for replica := range uint64(replicas + 1) {
 			for count := uint64(1); count <= highest+1; count++ {
 				d := newDot(replica, Plain, count)
 				if union.contains(d) != plain[d] {

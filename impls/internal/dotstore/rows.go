@@ -1,4 +1,4 @@
-package rwset
+package dotstore
 
 import (
 	"math"
@@ -9,14 +9,14 @@ import (
 type flags uint8
 
 const (
-	present      flags = 1 << iota // it has a live add; 1, so that it can be summed
-	ranked                         // some live add is above Plain
-	spillsAdds                     // it has more than one live add
+	hasLive      flags = 1 << iota // it has a live dot
+	hasRanked                      // some live dot is above Plain
+	spillsLive                     // it has more than one live dot
 	remembered                     // it has counted a remove
 	spillsCounts                   // some count does not fit in its columns
 	used                           // it belongs to an element
 
-	addFlags = present | ranked | spillsAdds
+	liveFlags = hasLive | hasRanked | spillsLive
 )
 
 // mostColumns bounds what a row costs when many replicas each remove a little.
@@ -41,19 +41,20 @@ func (s *spill) set(i int, dots []dot) {
 // rows packs entries into parallel arrays. Cache misses are most of the time of
 // an update to a large set, and this way the usual one reads only its flags.
 type rows struct {
-	flags    []flags
-	firstAdd []dot
+	flags     []flags
+	firstLive []dot
 	// columns holds the first counters met, sorted.
 	columns []column
 	// These hold what does not fit above, and count only where the flags say so.
-	moreAdds, moreCounts spill
-	present              int
+	moreLive, moreCounts spill
+	// These count the rows with hasLive and with hasRanked.
+	liveRows, rankedRows int
 }
 
 func (rs *rows) has(i int, some flags) bool { return rs.flags[i]&some != 0 }
 
 func (rs *rows) grow() {
-	rs.flags, rs.firstAdd = append(rs.flags, 0), append(rs.firstAdd, dot{})
+	rs.flags, rs.firstLive = append(rs.flags, 0), append(rs.firstLive, dot{})
 	for c := range rs.columns {
 		rs.columns[c].counts = append(rs.columns[c].counts, 0)
 	}
@@ -61,17 +62,17 @@ func (rs *rows) grow() {
 
 // load unpacks a copy of an entry into room.
 func (rs *rows) load(i int, room entry) entry {
-	return entry{rs.loadAdds(i, room.adds), rs.loadRemoves(i, room.removes)}
+	return entry{rs.loadLive(i, room.live), rs.loadRemoves(i, room.removes)}
 }
 
-func (rs *rows) loadAdds(i int, adds []dot) []dot {
-	if rs.has(i, present) {
-		adds = append(adds, rs.firstAdd[i])
+func (rs *rows) loadLive(i int, live []dot) []dot {
+	if rs.has(i, hasLive) {
+		live = append(live, rs.firstLive[i])
 	}
-	if rs.has(i, spillsAdds) {
-		adds = append(adds, rs.moreAdds[i]...)
+	if rs.has(i, spillsLive) {
+		live = append(live, rs.moreLive[i]...)
 	}
-	return adds
+	return live
 }
 
 func (rs *rows) loadRemoves(i int, removes []dot) []dot {
@@ -89,25 +90,25 @@ func (rs *rows) loadRemoves(i int, removes []dot) []dot {
 
 // store packs a copy of en into a row.
 func (rs *rows) store(i int, en entry) {
-	rs.storeAdds(i, en.adds)
+	rs.storeLive(i, en.live)
 	rs.storeRemoves(i, en.removes)
 }
 
-func (rs *rows) storeAdds(i int, adds []dot) {
-	if len(adds) == 0 {
-		rs.clearAdds(i)
+func (rs *rows) storeLive(i int, live []dot) {
+	if len(live) == 0 {
+		rs.clearLive(i)
 		return
 	}
-	rs.setOnlyAdd(i, adds[0])
-	if len(adds) > 1 {
-		rs.moreAdds.set(i, adds[1:])
-		rs.flags[i] |= spillsAdds
+	var summary flags
+	for _, d := range live {
+		summary |= flagsOf(d)
 	}
-	for _, add := range adds {
-		if add.rank() > Plain {
-			rs.flags[i] |= ranked
-		}
+	rs.firstLive[i] = live[0]
+	if len(live) > 1 {
+		rs.moreLive.set(i, live[1:])
+		summary |= spillsLive
 	}
+	rs.setLiveFlags(i, summary)
 }
 
 func (rs *rows) storeRemoves(i int, removes []dot) {
@@ -133,17 +134,21 @@ func (rs *rows) storeCount(i int, remove dot) {
 	rs.moreCounts[i] = append(rs.moreCounts[i], remove)
 }
 
-func (rs *rows) clearAdds(i int) {
-	rs.present -= int(rs.flags[i] & present)
-	rs.flags[i] &^= addFlags
+func (rs *rows) clearLive(i int) { rs.setLiveFlags(i, 0) }
+
+func (rs *rows) setOnlyLive(i int, d dot) {
+	rs.firstLive[i] = d
+	rs.setLiveFlags(i, flagsOf(d))
 }
 
-// setOnlyAdd replaces a row's adds by one, and takes it to be Plain.
-func (rs *rows) setOnlyAdd(i int, add dot) {
-	rs.clearAdds(i)
-	rs.present++
-	rs.flags[i] |= present
-	rs.firstAdd[i] = add
+func flagsOf(live dot) flags { return hasLive | hasRanked*flags(oneIf(live.rank() > Plain)) }
+
+// setLiveFlags keeps the counts of rows without a branch, which would be mispredicted.
+func (rs *rows) setLiveFlags(i int, now flags) {
+	was := rs.flags[i]
+	rs.flags[i] = was&^liveFlags | now
+	rs.liveRows += int(now&hasLive) - int(was&hasLive)
+	rs.rankedRows += int(now&hasRanked/hasRanked) - int(was&hasRanked/hasRanked)
 }
 
 // advanceInPlace advances a counter if it is in its column and stays there.
@@ -176,16 +181,16 @@ func (rs *rows) columnFor(remove dot) []uint16 {
 
 func (rs *rows) copyFrom(source *rows) {
 	rs.flags = append(rs.flags, source.flags...)
-	rs.firstAdd = append(rs.firstAdd, source.firstAdd...)
+	rs.firstLive = append(rs.firstLive, source.firstLive...)
 	counts := make([]uint16, len(source.columns)*len(source.flags))
 	for _, col := range source.columns {
 		n := copy(counts, col.counts)
 		rs.columns, counts = append(rs.columns, column{col.counter, counts[:n:n]}), counts[n:]
 	}
-	rs.present = source.present
+	rs.liveRows, rs.rankedRows = source.liveRows, source.rankedRows
 	for i := range source.flags {
-		if source.has(i, spillsAdds) {
-			rs.moreAdds.set(i, source.moreAdds[i])
+		if source.has(i, spillsLive) {
+			rs.moreLive.set(i, source.moreLive[i])
 		}
 		if source.has(i, spillsCounts) {
 			rs.moreCounts.set(i, source.moreCounts[i])

@@ -1,13 +1,13 @@
-package rwset
+package dotstore
 
 import (
 	"cmp"
 	"slices"
 )
 
-// run is one replica's adds from first to last, both included.
+// run is one replica's dots from first to last, both included.
 type run struct {
-	replica     ReplicaID
+	replica     uint64
 	first, last uint64
 }
 
@@ -23,13 +23,13 @@ func (r run) touches(next run) bool {
 	return r.replica == next.replica && next.first <= r.last+1
 }
 
-// runs is a set of adds, as sorted runs that do not touch. It is a version
+// runs is a set of dots, as sorted runs that do not touch. It is a version
 // vector, one run per replica, except while deltas are missing.
 type runs []run
 
-// after returns how many runs begin at or before this add. The search has no
-// branch on the data, which a merge would mispredict for most adds.
-func (rs runs) after(replica ReplicaID, count uint64) int {
+// after returns how many runs begin at or before this dot. The search has no
+// branch on the data, which a merge would mispredict for most dots.
+func (rs runs) after(replica uint64, count uint64) int {
 	low := 0
 	for size := len(rs); size > 0; size /= 2 {
 		r := &rs[low+size/2]
@@ -45,13 +45,13 @@ func (rs runs) contains(d dot) bool {
 }
 
 // isLast reports whether i is the place of the replica's last run.
-func (rs runs) isLast(i int, replica ReplicaID) bool {
+func (rs runs) isLast(i int, replica uint64) bool {
 	return i < len(rs) && rs[i].replica == replica && (i+1 == len(rs) || rs[i+1].replica != replica)
 }
 
 // open returns the place of the replica's last run, for the caller to extend.
 // If there is none, it makes an empty one.
-func (rs *runs) open(replica ReplicaID) int {
+func (rs *runs) open(replica uint64) int {
 	i := rs.after(replica, ^uint64(0))
 	if i > 0 && (*rs)[i-1].replica == replica {
 		return i - 1
