@@ -13,10 +13,10 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/paper"
 )
 
-// All returns the built-in sets: the paper's, the corrected, the classic, the faulty.
+// All returns the built-in sets: the paper's, the corrected, the repaired, the classic, the faulty.
 func All() []impls.Set {
 	fixed := []impls.Set{corrected.State(), corrected.Op(), corrected.Delta(), corrected.Ranked("remove", "add", "removeWins")}
-	return slices.Concat(paper.Sets(), fixed, classic.Sets(), faulty.Sets())
+	return slices.Concat(paper.Sets(), fixed, corrected.Repaired(), classic.Sets(), faulty.Sets())
 }
 
 // Lookup returns the built-in set with this name, in any letter case.

@@ -1,9 +1,8 @@
-// Package corrected puts the library [rwset] under the checker. It holds no set
-// logic of its own, so a verdict on these sets is one on the library's code.
+// Package corrected puts the libraries [rwset] and [coverset] under the checker. It
+// holds no set logic of its own, so a verdict on these sets is one on the libraries' code.
 package corrected
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -12,88 +11,37 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
-type (
-	set   = rwset.Set[string]
-	delta = rwset.Delta[string]
-)
-
-// paperOrder ranks the paper's kinds of update, lowest first.
-var paperOrder = []string{"remove", "add", "removeWins"}
-
-// State is the library with replicas that merge whole states.
-func State() impls.Set {
-	t := base("corrected-state", "the rwset library, merging whole states")
-	t.Update, t.Merge = update, merge
-	return t
+var strict = library[rwset.Set[string], rwset.Delta[string], *rwset.Set[string]]{
+	name: "rwset", spec: "remove-add-wins",
+	updateWithDelta: rankedUpdate(paperOrder), joinInto: (*rwset.Delta[string]).Join,
 }
 
-// Op is the library with replicas that send one operation for each update.
-func Op() impls.Set {
-	t := base("corrected-op", "the rwset library, sending one operation for each update")
-	t.Update, t.Deliver = rankedUpdate(paperOrder), deliver
-	return t
-}
+// State is rwset with replicas that merge whole states.
+func State() impls.Set { return strict.stateBased("corrected-state") }
 
-// Delta is the library with replicas that exchange deltas, joined or not, and whole states.
-func Delta() impls.Set {
-	t := base("corrected-delta", "the rwset library, exchanging deltas and whole states")
-	t.Update, t.Merge, t.Deliver, t.Join = rankedUpdate(paperOrder), merge, deliver, join
-	return t
-}
+// Op is rwset with replicas that send one operation for each update.
+func Op() impls.Set { return strict.opBased("corrected-op") }
 
-// Ranked is the state-based library with these kinds of update, from the lowest
+// Delta is rwset with replicas that exchange deltas, joined or not, and whole states.
+func Delta() impls.Set { return strict.deltaBased("corrected-delta") }
+
+// Ranked is the state-based rwset with these kinds of update, from the lowest
 // rank to the highest. It claims the specification that spells out that order.
 func Ranked(kinds ...string) impls.Set {
-	t := base("ranked", "the rwset library, with any order of update kinds")
-	t.Spec, t.Kinds, t.Merge = strings.Join(kinds, " < "), slices.Clone(kinds), merge
+	t := strict.base("ranked", "with any order of update kinds")
+	t.Spec, t.Kinds, t.Merge = strings.Join(kinds, " < "), slices.Clone(kinds), strict.merge
 	updateWithDelta := rankedUpdate(kinds)
-	t.Update = func(s *set, u impls.Update) (any, error) {
+	t.Update = func(s *rwset.Set[string], u impls.Update) (any, error) {
 		_, err := updateWithDelta(s, u)
 		return nil, err
 	}
 	return t
 }
 
-func base(name, about string) impls.Type[*set] {
-	return impls.Type[*set]{
-		Name: name, About: about,
-		Spec: "remove-add-wins", Kinds: slices.Clone(paperOrder),
-		Symmetric: true, Portable: true,
-
-		New:     func(int, int) *set { return new(set) },
-		Read:    func(s *set) []string { return slices.AppendSeq(make([]string, 0, s.Len()), s.All()) },
-		Clone:   (*set).Clone,
-		Show:    (*set).String,
-		Dump:    dump,
-		Restart: restart,
-	}
-}
-
-// author counts from 1, so that the library's "r1" is the checker's.
-func author(u impls.Update) rwset.ReplicaID {
-	return rwset.ReplicaID(u.ID.Replica + 1)
-}
-
-func update(s *set, u impls.Update) (any, error) {
-	switch u.Kind {
-	case "add":
-		s.Add(author(u), u.Element)
-	case "remove":
-		if !s.Remove(u.Element) {
-			return nil, impls.ErrRefused
-		}
-	case "removeWins":
-		s.RemoveWins(author(u), u.Element)
-	default:
-		return nil, history.Unknown("update", u.Kind, paperOrder)
-	}
-	return nil, nil
-}
-
-func rankedUpdate(order []string) func(*set, impls.Update) (any, error) {
+func rankedUpdate(order []string) func(*rwset.Set[string], impls.Update) (any, error) {
 	order = slices.Clone(order)
 	ranks := ranksOf(order)
-	return func(s *set, u impls.Update) (any, error) {
+	return func(s *rwset.Set[string], u impls.Update) (any, error) {
 		switch i := slices.Index(order, u.Kind); {
 		case i < 0:
 			return nil, history.Unknown("update", u.Kind, order)
@@ -118,47 +66,4 @@ func ranksOf(order []string) []rwset.Rank {
 		}
 	}
 	return ranks
-}
-
-func merge(s, from *set) error {
-	s.Merge(from)
-	return nil
-}
-
-func deliver(s *set, message any) error {
-	d, err := asDelta(message)
-	if err == nil {
-		s.Apply(d)
-	}
-	return err
-}
-
-func join(earlier, later any) (any, error) {
-	joined := new(delta)
-	for _, message := range []any{earlier, later} {
-		d, err := asDelta(message)
-		if err != nil {
-			return nil, err
-		}
-		joined.Join(d)
-	}
-	return joined, nil
-}
-
-func asDelta(message any) (*delta, error) {
-	d, ok := message.(*delta)
-	if !ok {
-		return nil, fmt.Errorf("the message is a %T, not a delta", message)
-	}
-	return d, nil
-}
-
-func dump(buf []byte, s *set) []byte {
-	buf, _ = s.AppendBinary(buf) // documented never to fail
-	return buf
-}
-
-func restart(s *set) (*set, error) {
-	loaded := new(set)
-	return loaded, loaded.UnmarshalBinary(dump(nil, s))
 }

@@ -37,10 +37,15 @@ func TestEveryFormCoversTheSameHistories(t *testing.T) {
 	}
 }
 
-func TestStates(t *testing.T) {
+func TestEveryFormOnEveryNetwork(t *testing.T) {
+	checkStates(t, corrected.State())
+	checkMessages(t, corrected.Op(), corrected.Delta())
+}
+
+func checkStates(t *testing.T, set impls.Set) {
 	for _, network := range []string{"sync", "async"} {
 		t.Run(network, func(t *testing.T) {
-			check(t, corrected.State(), explore.Options{
+			check(t, set, explore.Options{
 				Replicas: 3, Ops: 3, Elements: 2, Network: network, NoSymmetry: true,
 				Properties: []string{"spec", "convergence", "merge-laws", "sequential"},
 			}, report.Pass)
@@ -48,8 +53,8 @@ func TestStates(t *testing.T) {
 	}
 }
 
-func TestMessagesOnEveryNetwork(t *testing.T) {
-	for name, set := range map[string]impls.Set{"op": corrected.Op(), "delta": corrected.Delta()} {
+func checkMessages(t *testing.T, op, delta impls.Set) {
+	for name, set := range map[string]impls.Set{"op": op, "delta": delta} {
 		for _, network := range []string{"causal", "fifo", "unordered"} {
 			t.Run(name+"/"+network, func(t *testing.T) {
 				o := explore.Options{Replicas: 3, Ops: 3, Elements: 2, Network: network, Duplicates: true, Restarts: 1, NoSymmetry: true}

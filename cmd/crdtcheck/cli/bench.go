@@ -17,7 +17,7 @@ func (a *app) benchCommand() command {
 	return command{
 		name: "bench",
 		about: "Rerun the paper's time and space experiment.\n" +
-			"It compares the optimized OR-set, the paper's Algorithm 3 and the corrected set.",
+			"It compares the optimized OR-set, the paper's Algorithm 3, the corrected set (rwset) and the repaired set (coverset).",
 		examples: "crdtcheck bench --out results\ncrdtcheck bench --updates 100000 --elements 500 --runs 1",
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {
 			c := bench.Paper()

@@ -36,7 +36,7 @@ func (e expectation) isMetBy(r *report.Report) bool {
 func (a *app) suite() ([]expectation, error) {
 	sets, err := a.sets()
 	var own []expectation
-	rows := slices.Concat(paperRows(), correctRows(), faultRows())
+	rows := slices.Concat(paperRows(), correctRows(), repairedRows(), faultRows())
 	for _, set := range sets {
 		if !set.builtin {
 			own = append(own, expectation{[]string{"check", set.Name}, holds})
@@ -88,6 +88,18 @@ func correctRows() []expectation {
 		rows = append(rows, expect("check "+set, holds))
 	}
 	return rows
+}
+
+// repairedRows has the mended Algorithms 2 and 3, which meet the paper's prose and not its formula.
+func repairedRows() []expectation {
+	return []expectation{
+		expect("check repaired-optimized --elements 1 --property spec,convergence,merge-laws,sequential", holds),
+		expect("check repaired-optimized --ops 4 --restarts 1", holds),
+		expect("check repaired-optimized --spec remove-add-wins", failureOf("spec", 4, 2)),
+		expect("compare repaired-optimized paper-state --elements 1", holds),
+		expect("check repaired-op --elements 1", holds),
+		expect("check repaired-delta --ops 4 --elements 1 --network unordered --duplicates", holds),
+	}
 }
 
 // faultRows has the seeded faults, each with the options that bring it out.

@@ -1,5 +1,5 @@
 // Package bench reruns the paper's experiment: the time and the metadata of the
-// optimized OR-set, the paper's Algorithm 3 and the corrected set.
+// optimized OR-set, the paper's Algorithm 3 and the two libraries.
 package bench
 
 import (

@@ -69,6 +69,7 @@ func TestSizesByHand(t *testing.T) {
 		{Bytes: 1*8 + (1+2)*16, Present: 1},
 		{Bytes: 2*8 + (1+1+2)*16, Present: 1, Remembered: 1},
 		{Bytes: 2*8 + (1+2+1)*16, Present: 1, Remembered: 2},
+		{Bytes: 2*8 + (1+1+1)*16, Present: 1, Remembered: 1},
 	} {
 		r := contenders[i].newReplica(2)
 		for _, e := range []uint64{1, 2} {
@@ -95,9 +96,10 @@ func TestMetadataStaysFlatAtTenTimesTheUpdates(t *testing.T) {
 	longer.Updates *= 10
 	before, after := mustRun(t, small), mustRun(t, longer)
 	for i, s := range before.Scenarios {
-		was, is := s.Results[2], after.Scenarios[i].Results[2]
-		if is.Size.Bytes > 1.05*was.Size.Bytes || is.Merged.Bytes > 1.05*was.Merged.Bytes {
-			t.Errorf("%s: the corrected set grew from %+v to %+v", s.title(), was, is)
+		for j := 2; j < len(s.Results); j++ { // the libraries
+			if was, is := s.Results[j], after.Scenarios[i].Results[j]; is.Size.Bytes > 1.05*was.Size.Bytes || is.Merged.Bytes > 1.05*was.Merged.Bytes {
+				t.Errorf("%s: the metadata grew from %+v to %+v", s.title(), was, is)
+			}
 		}
 	}
 }

@@ -50,7 +50,7 @@ const (
 )
 
 // colours has one for each contender; they stay distinct in colour blindness.
-var colours = []string{"#999999", "#e69f00", "#0072b2"}
+var colours = []string{"#999999", "#e69f00", "#0072b2", "#009e73"}
 
 type canvas struct{ bytes.Buffer }
 
@@ -101,11 +101,11 @@ func (c *canvas) panel(left float64, scenarios []Scenario, m measure) {
 	}
 	group := plotWidth / float64(len(scenarios))
 	for i, s := range scenarios {
-		middle, bar := left+(float64(i)+0.5)*group, 0.82*group/float64(len(s.Results))
+		middle, bar := left+(float64(i)+0.5)*group, 0.88*group/float64(len(s.Results))
 		for j, x := range s.Results {
 			value, barLeft := m.of(x), middle+(float64(j)-float64(len(s.Results))/2)*bar
 			c.rect(barLeft+1, plotBottom-value*scale, bar-2, value*scale, colours[j])
-			c.text(barLeft+bar/2, plotBottom-value*scale-5, 11, "middle", withDigits(value, highest, 3))
+			c.text(barLeft+bar/2, plotBottom-value*scale-5, min(11, int(bar/2.2)), "middle", withDigits(value, highest, 3))
 		}
 		c.text(middle, plotBottom+18, 12, "middle", s.mix())
 		c.text(middle, plotBottom+34, 11, "middle", s.merging())

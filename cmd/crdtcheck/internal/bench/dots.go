@@ -22,7 +22,7 @@ func (v vector) raise(other vector) {
 	}
 }
 
-// dotMap has the layout of an rwset.Set, so that the times compare designs and
+// dotMap has the layout of the libraries, so that the times compare designs and
 // not containers: a map to the numbers of packed rows, which are reused, and a
 // spill for the ids that do not fit.
 type dotMap struct {

@@ -1,6 +1,9 @@
 package bench
 
-import "github.com/crdtcheck/crdtcheck/impls/rwset"
+import (
+	"github.com/crdtcheck/crdtcheck/impls/coverset"
+	"github.com/crdtcheck/crdtcheck/impls/rwset"
+)
 
 // replica is one client's copy of a set under measurement.
 type replica interface {
@@ -22,9 +25,10 @@ var contenders = []contender{
 	{"OR-set", func(clients int) replica { return newORSet(clients) }},
 	{"Algorithm 3", func(clients int) replica { return &algorithm3{*newORSet(clients), newDotMap()} }},
 	{"corrected", func(int) replica { return new(corrected) }},
+	{"repaired", func(int) replica { return new(repaired) }},
 }
 
-// corrected is the library itself.
+// corrected is the rwset library itself.
 type corrected struct{ set rwset.Set[uint64] }
 
 func (c *corrected) add(client int, e uint64)        { c.set.Add(rwset.ReplicaID(client), e) }
@@ -37,7 +41,20 @@ func (c *corrected) size() Size {
 	return sizeOf(c.set.Len(), stats.Remembered, stats.Entries, stats.Adds+stats.Removes+stats.Runs)
 }
 
-// orSet is the optimized OR-set. As in the library, an add replaces the ids that
+// repaired is the coverset library itself.
+type repaired struct{ set coverset.Set[uint64] }
+
+func (r *repaired) add(client int, e uint64)        { r.set.Add(coverset.ReplicaID(client), e) }
+func (r *repaired) remove(e uint64)                 { r.set.Remove(e) }
+func (r *repaired) removeWins(client int, e uint64) { r.set.RemoveWins(coverset.ReplicaID(client), e) }
+func (r *repaired) merge(from replica)              { r.set.Merge(&from.(*repaired).set) }
+
+func (r *repaired) size() Size {
+	stats := r.set.Stats()
+	return sizeOf(r.set.Len(), stats.Remembered, stats.Entries, stats.Adds+stats.Removes+stats.Runs)
+}
+
+// orSet is the optimized OR-set. As in the libraries, an add replaces the ids that
 // it has seen.
 type orSet struct {
 	adds *dotMap
