@@ -52,7 +52,7 @@ func (s *Set[E]) Add(by ReplicaID, e E) {
 func (s *Set[E]) Remove(e E) bool {
 	row, present := s.findPresent(e)
 	if present {
-		s.state.Clear(row)
+		s.state.Clear(e, row)
 	}
 	return present
 }
@@ -107,3 +107,6 @@ func (s *Set[E]) Clone() *Set[E] {
 	block.set.state.CopyFrom(&s.state, &block.room)
 	return &block.set
 }
+
+// Without an instance here, the compiler cannot inline dotstore into importers.
+var _ Set[int]

@@ -58,7 +58,7 @@ func (s *Set[E]) Remove(e E) bool {
 		return false
 	}
 	wasPresent := s.state.HasLive(row)
-	s.state.Clear(row)
+	s.state.Clear(e, row)
 	return wasPresent
 }
 
@@ -106,3 +106,6 @@ func (s *Set[E]) Clone() *Set[E] {
 	block.set.state.CopyFrom(&s.state, &block.room)
 	return &block.set
 }
+
+// Without an instance here, the compiler cannot inline dotstore into importers.
+var _ Set[int]

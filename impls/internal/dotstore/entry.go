@@ -15,13 +15,6 @@ type entry struct {
 
 func (en entry) empty() bool { return len(en.live) == 0 && len(en.removes) == 0 }
 
-// withLive has put in place of the dots ranked up to upTo.
-func (en entry) withLive(put dot, upTo Rank) entry {
-	en.live = append(slices.DeleteFunc(en.live, func(d dot) bool { return d.rank() <= upTo }), put)
-	slices.SortFunc(en.live, compareDots)
-	return en
-}
-
 // withRemove clears the live dots and advances the replica's counter at this rank,
 // which it also returns.
 func (en entry) withRemove(by uint64, rank Rank) (entry, dot) {

@@ -19,6 +19,8 @@ type join struct {
 	// aligned says that both sides have the same columns.
 	aligned bool
 	room    struct{ ours, theirs, joined [scratchSize]dot }
+	// touched keeps the compiler from dropping the reads of readAhead.
+	touched uint64
 }
 
 func (s *State[E]) startJoin(other *State[E]) join {
@@ -36,8 +38,11 @@ func (s *State[E]) Merge(other *State[E]) {
 	join := s.startJoin(other)
 	join.alignColumns()
 	for i := range s.entries.all {
+		if i%readAheadRows == 0 {
+			join.readAhead(partners[i:min(i+readAheadRows, len(partners))])
+		}
 		join.rows(i, partners[i]-1)
-		s.entries.deleteIfEmpty(i)
+		s.entries.deleteIfEmpty(s.entries.elements[i], i)
 	}
 	s.seen.union(other.seen)
 }
@@ -52,13 +57,28 @@ func (s *State[E]) Join(delta *State[E]) { s.joinDelta(delta, keepEmpty) }
 func (s *State[E]) joinDelta(d *State[E], empties emptyEntries) {
 	join := s.startJoin(d)
 	for j := range d.entries.all {
-		i := s.entries.findOrInsert(d.entries.elements[j])
+		e := d.entries.elements[j]
+		i := s.entries.findOrInsert(e)
 		join.rows(i, j)
 		if empties == dropEmpty {
-			s.entries.deleteIfEmpty(i)
+			s.entries.deleteIfEmpty(e, i)
 		}
 	}
 	s.seen.union(d.seen)
+}
+
+const readAheadRows = 32
+
+// readAhead touches their dots in some rows, so that the cache misses overlap.
+func (jn *join) readAhead(partners []int) {
+	for _, partner := range partners {
+		if j := partner - 1; j != noRow {
+			jn.touched += jn.theirs.firstLive[j].stamp
+			if jn.theirs.has(j, spillsLive) {
+				jn.touched += jn.theirs.moreLive[j][0].stamp
+			}
+		}
+	}
 }
 
 func (jn *join) alignColumns() {

@@ -136,9 +136,13 @@ func (rs *rows) storeCount(i int, remove dot) {
 
 func (rs *rows) clearLive(i int) { rs.setLiveFlags(i, 0) }
 
-func (rs *rows) setOnlyLive(i int, d dot) {
-	rs.firstLive[i] = d
-	rs.setLiveFlags(i, flagsOf(d))
+// replaceLive stores put in place of the dots ranked up to upTo.
+func (rs *rows) replaceLive(i int, put dot, upTo Rank) {
+	var room [scratchSize]dot
+	live := slices.DeleteFunc(rs.loadLive(i, room[:0]), func(d dot) bool { return d.rank() <= upTo })
+	live = append(live, put)
+	slices.SortFunc(live, compareDots)
+	rs.storeLive(i, live)
 }
 
 func flagsOf(live dot) flags { return hasLive | hasRanked*flags(oneIf(live.rank() > Plain)) }

@@ -61,12 +61,13 @@ func (t *table[E]) insert(e E) int {
 	return i
 }
 
-// deleteIfEmpty frees a row that has neither live dots nor counted removes.
-func (t *table[E]) deleteIfEmpty(i int) {
+// deleteIfEmpty frees e's row if it has neither live dots nor counted removes.
+// Looking e up in the row would cost a cache miss.
+func (t *table[E]) deleteIfEmpty(e E, i int) {
 	if t.has(i, hasLive|remembered) {
 		return
 	}
-	delete(t.index, t.elements[i])
+	delete(t.index, e)
 	t.elements[i], t.flags[i] = *new(E), 0
 	t.free = append(t.free, i)
 }

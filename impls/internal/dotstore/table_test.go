@@ -31,7 +31,7 @@ func TestPackedTableIsAPlainMap(t *testing.T) {
 			e := element.Draw(t, "element")
 			i := packed.entries.findOrInsert(e)
 			packed.entries.store(i, en)
-			packed.entries.deleteIfEmpty(i)
+			packed.entries.deleteIfEmpty(e, i)
 			if plain[e] = en; en.empty() {
 				delete(plain, e)
 			}

@@ -6,18 +6,21 @@ func (s *State[E]) Put(by uint64, e E, rank, upTo Rank) {
 	if !found {
 		i = s.entries.insert(e)
 	}
-	put := s.nextDot(by, rank)
-	if upTo == Highest || !s.entries.has(i, hasRanked) {
-		s.entries.setOnlyLive(i, put)
+	if !s.seen.isLast(s.authorRun, by) {
+		s.authorRun = s.seen.open(by)
+	}
+	if put := s.nextDot(s.authorRun, rank); upTo == Highest || !s.entries.has(i, hasRanked) {
+		s.entries.firstLive[i] = put
+		s.entries.setLiveFlags(i, flagsOf(put))
 	} else {
-		s.entries.store(i, s.entries.load(i, entry{}).withLive(put, upTo))
+		s.entries.replaceLive(i, put, upTo)
 	}
 }
 
 // PutDelta is Put that also writes the update into an empty delta.
 func (s *State[E]) PutDelta(delta *State[E], by uint64, e E, rank, upTo Rank) {
 	var room scratch
-	i, put := s.entries.findOrInsert(e), s.nextDot(by, rank)
+	i, put := s.entries.findOrInsert(e), s.nextDot(s.seen.open(by), rank)
 	en := s.entries.load(i, room.room())
 	delta.entries.store(delta.entries.insert(e), entry{live: []dot{put}, removes: en.removes})
 	delta.seen.insert(put)
@@ -26,23 +29,20 @@ func (s *State[E]) PutDelta(delta *State[E], by uint64, e E, rank, upTo Rank) {
 			delta.seen.insert(earlier)
 		}
 	}
-	s.entries.store(i, en.withLive(put, upTo))
+	s.entries.replaceLive(i, put, upTo)
 }
 
-// nextDot numbers an update, and records it as seen.
-func (s *State[E]) nextDot(by uint64, rank Rank) dot {
-	if !s.seen.isLast(s.authorRun, by) {
-		s.authorRun = s.seen.open(by)
-	}
-	r := &s.seen[s.authorRun]
+// nextDot numbers an update of the author of a run, and records it as seen.
+func (s *State[E]) nextDot(authorRun int, rank Rank) dot {
+	r := &s.seen[authorRun]
 	r.last++
-	return newDot(by, rank, r.last)
+	return newDot(r.replica, rank, r.last)
 }
 
-// Clear overrides all the live dots of a row, which it frees if it can.
-func (s *State[E]) Clear(row int) {
+// Clear overrides all the live dots in e's row, which it frees if it can.
+func (s *State[E]) Clear(e E, row int) {
 	s.entries.clearLive(row)
-	s.entries.deleteIfEmpty(row)
+	s.entries.deleteIfEmpty(e, row)
 }
 
 // ClearAndCount overrides all the live dots of e, and counts a remove at Wins.
@@ -74,5 +74,5 @@ func (s *State[E]) ClearDelta(delta *State[E], by uint64, e E, rank Rank) {
 	}
 	delta.entries.store(delta.entries.insert(e), carried)
 	s.entries.store(i, en)
-	s.entries.deleteIfEmpty(i)
+	s.entries.deleteIfEmpty(e, i)
 }
