@@ -105,7 +105,7 @@ func (c *canvas) panel(left float64, scenarios []Scenario, m measure) {
 		for j, x := range s.Results {
 			value, barLeft := m.of(x), middle+(float64(j)-float64(len(s.Results))/2)*bar
 			c.rect(barLeft+1, plotBottom-value*scale, bar-2, value*scale, colours[j])
-			c.text(barLeft+bar/2, plotBottom-value*scale-5, min(11, int(bar/2.2)), "middle", withDigits(value, highest, 3))
+			c.text(barLeft+bar/2, plotBottom-value*scale-5, 10, "middle", withDigits(value, highest, 3))
 		}
 		c.text(middle, plotBottom+18, 12, "middle", s.mix())
 		c.text(middle, plotBottom+34, 11, "middle", s.merging())
