@@ -62,7 +62,7 @@ func (t *table[E]) insert(e E) int {
 }
 
 // deleteIfEmpty frees e's row if it has neither live dots nor counted removes.
-// Looking e up in the row would cost a cache miss.
+// The caller passes e because reading it from the row would cost a cache miss.
 func (t *table[E]) deleteIfEmpty(e E, i int) {
 	if t.has(i, hasLive|remembered) {
 		return
