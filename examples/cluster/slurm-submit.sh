@@ -16,9 +16,15 @@ array=$(sbatch --parsable --array="0-$((shards - 1))" --output="$logs/%A-%a.log"
   "$(dirname "$0")/slurm-task.sh" "$dir" "$@")
 array=${array%%;*}
 
+# sbatch runs --wrap with /bin/sh, which may not understand what bash's %q writes.
+quote() {
+  local apostrophe="'\"'\"'"
+  printf "'%s'" "${1//\'/$apostrophe}"
+}
+
 # afterany, since a shard that finds a violation exits 1.
 combine=$(sbatch --parsable --job-name=crdtcheck-combine --dependency="afterany:$array" \
   --output="$logs/$array-verdict.txt" \
-  --wrap="$(printf '%q combine %q' "${CRDTCHECK:-crdtcheck}" "$dir/$array-")*.json")
+  --wrap="$(quote "${CRDTCHECK:-crdtcheck}") combine $(quote "$dir/$array-")*.json")
 
 echo "array job $array, combined by job ${combine%%;*} into $dir/$array-verdict.txt"
