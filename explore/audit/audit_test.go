@@ -19,11 +19,13 @@ import (
 )
 
 var samples = map[string]string{
-	"converged.jsonl":       "pass",
-	"algorithm1.jsonl":      "fail r1 add a; r2 removeWins a; r2 add a; r2 remove a; r1 merge r2; r1 expect {}",
-	"jepsen-healed.edn":     "pass",
-	"jepsen-anomalies.edn":  "fail lost 2 unexpected 4 revived 1 disagreement 2",
-	"jepsen-anomalies.json": "fail lost 2 unexpected 4 revived 1 disagreement 2",
+	"converged.jsonl":           "pass",
+	"algorithm1.jsonl":          "fail r1 add a; r2 removeWins a; r2 add a; r2 remove a; r1 merge r2; r1 expect {}",
+	"jepsen-healed.edn":         "pass",
+	"broadcast-run/history.txt": "pass",
+	"jepsen-keys.edn":           "fail lost 2 unexpected \"2\"",
+	"jepsen-anomalies.edn":      "fail lost 2 unexpected 4 revived 1 disagreement 2",
+	"jepsen-anomalies.json":     "fail lost 2 unexpected 4 revived 1 disagreement 2",
 }
 
 func sample(t testing.TB, name string) string {
@@ -71,6 +73,7 @@ func TestSamplesHoweverSaved(t *testing.T) {
 		"UTF-16LE":         utf16(unicode.LittleEndian),
 		"UTF-16BE":         utf16(unicode.BigEndian),
 		"CRLF":             strings.NewReplacer("\n", "\r\n").Replace,
+		"CR":               strings.NewReplacer("\n", "\r").Replace,
 		"blank lines":      func(text string) string { return "\n \n" + strings.ReplaceAll(text, "\n", "\n\t\n") },
 		"no final newline": strings.TrimSpace,
 		"extra fields":     strings.NewReplacer(`{"replica"`, `{"time":"noon","type":{"x":[]},"replica"`, "{:index", `{:node "n1" :index`).Replace,
@@ -93,6 +96,9 @@ func TestSamplesHoweverSaved(t *testing.T) {
 
 func TestCutOffInsideAnyEntry(t *testing.T) {
 	for name := range samples {
+		if strings.HasSuffix(name, ".txt") { // a row has no bracket to miss
+			continue
+		}
 		text := sample(t, name)
 		for end := 1; end < len(text); end++ {
 			head := text[:end]
@@ -121,6 +127,11 @@ func TestNeverAPass(t *testing.T) {
 		{causal, audit.Options{Spec: lookup(t, "add-wins")}, `f:6: under the specification add-wins: unknown op "removeWins"`},
 		{causal, audit.Options{Spec: &spec.Spec{Name: "mine"}}, `specification "mine" has no Present`},
 		{causal, audit.Options{Property: audit.Linearizable}, "f is a causal log"},
+		{causal, audit.Options{Functions: "insert=add"}, "f is a causal log"},
+		{causal, audit.Options{Memory: -1}, "the memory of an audit must not be negative"},
+		{add + `{"replica":"r1","op":"read","elements":["a",null],"clock":{"r1":1}}`, audit.Options{}, "fail"},
+		{strings.Replace(add, `"a"`, "7", 1) + `{"replica":"r1","op":"read","elements":["7"],"clock":{"r1":1}}`, audit.Options{}, "fail"},
+		{`{"replica":"r1","op":"read","elements":[7],"clock":{}}{"replica":"r2","op":"read","elements":["7"],"clock":{}}`, audit.Options{Spec: lookup(t, "none")}, "fail"},
 		{jepsen, audit.Options{Spec: lookup(t, "add-wins")}, "f is a Jepsen history"},
 		{jepsen, audit.Options{Property: "linearisable"}, `unknown property "linearisable" (did you mean "linearizable"?)`},
 	} {
@@ -137,7 +148,7 @@ func TestNeverAPass(t *testing.T) {
 
 // FuzzReader runs whatever parses through every check.
 func FuzzReader(f *testing.F) {
-	options := []audit.Options{{}, {Property: audit.Linearizable, View: io.Discard}}
+	options := []audit.Options{{}, {Property: audit.Linearizable, View: io.Discard}, {Functions: "broadcast=remove,read=final-read"}}
 	for _, s := range spec.All() {
 		options = append(options, audit.Options{Spec: s})
 	}

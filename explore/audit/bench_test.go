@@ -94,7 +94,34 @@ func fileSize(b *testing.B, path string) float64 {
 	return float64(info.Size())
 }
 
-// BenchmarkScale audits a log, and one a tenth as long, side by side.
+// compareSizes audits a history, and one a tenth as long, side by side.
+func compareSizes(b *testing.B, write func(b *testing.B, lines int) string, o audit.Options) {
+	small, large := write(b, *benchLines/10), write(b, *benchLines)
+	var smallTotal, largeTotal time.Duration
+	var peak uint64
+	for b.Loop() {
+		smallTime, _ := measure(b, small, o)
+		largeTime, memory := measure(b, large, o)
+		smallTotal, largeTotal, peak = smallTotal+smallTime, largeTotal+largeTime, max(peak, memory)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(largeTotal.Seconds()/float64(b.N), "s")
+	b.ReportMetric(float64(largeTotal)/float64(smallTotal), "time-ratio")
+	b.ReportMetric(fileSize(b, large)/fileSize(b, small), "size-ratio")
+	b.ReportMetric(float64(peak)/(1<<20), "peak-MiB")
+}
+
+// saved makes a file of what generate writes.
+func saved(generate func(lines int) string) func(*testing.B, int) string {
+	return func(b *testing.B, lines int) string {
+		path := filepath.Join(b.TempDir(), "history")
+		if err := os.WriteFile(path, []byte(generate(lines)), 0o600); err != nil {
+			b.Fatal(err)
+		}
+		return path
+	}
+}
+
 func BenchmarkScale(b *testing.B) {
 	for _, s := range []shape{
 		{"few-elements", "remove-add-wins", 5, 2, 0.5},
@@ -105,20 +132,10 @@ func BenchmarkScale(b *testing.B) {
 		{"causal-length", "causal-length", 5, 10, 0.5},
 		{"none", "none", 5, 10, 0.5},
 	} {
-		b.Run(s.name, func(b *testing.B) {
-			small, large, o := s.record(b, *benchLines/10), s.record(b, *benchLines), audit.Options{Spec: lookup(b, s.spec)}
-			var smallTotal, largeTotal time.Duration
-			var peak uint64
-			for b.Loop() {
-				smallTime, _ := measure(b, small, o)
-				largeTime, memory := measure(b, large, o)
-				smallTotal, largeTotal, peak = smallTotal+smallTime, largeTotal+largeTime, max(peak, memory)
-			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(largeTotal.Seconds()/float64(b.N), "s")
-			b.ReportMetric(float64(largeTotal)/float64(smallTotal), "time-ratio")
-			b.ReportMetric(fileSize(b, large)/fileSize(b, small), "size-ratio")
-			b.ReportMetric(float64(peak)/(1<<20), "peak-MiB")
-		})
+		b.Run(s.name, func(b *testing.B) { compareSizes(b, s.record, audit.Options{Spec: lookup(b, s.spec)}) })
 	}
+	b.Run("sparse-clocks", func(b *testing.B) { compareSizes(b, saved(sparseLog), audit.Options{}) })
+	b.Run("jepsen-edn", func(b *testing.B) { compareSizes(b, saved(ednRow.oneSet), audit.Options{}) })
+	b.Run("jepsen-txt", func(b *testing.B) { compareSizes(b, saved(textRow.oneSet), audit.Options{}) })
+	b.Run("jepsen-keys", func(b *testing.B) { compareSizes(b, saved(ednRow.manySets), audit.Options{}) })
 }

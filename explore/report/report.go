@@ -55,6 +55,9 @@ type Report struct {
 	Others []*Counterexample `json:"other_counterexamples,omitempty"`
 	// Anomalies lists what an audit found wrong where there is no schedule to show.
 	Anomalies []Anomaly `json:"anomalies,omitempty"`
+	// Reads describes the reads of a Jepsen history. If that has a set for each key, Keys is set instead.
+	Reads *Reads `json:"reads,omitempty"`
+	Keys  []Key  `json:"keys,omitempty"`
 
 	Sample *Sample `json:"sample,omitempty"`
 	Shard  *Shard  `json:"shard,omitempty"`
@@ -110,10 +113,29 @@ type Counterexample struct {
 type Anomaly struct {
 	// Kind is, for example, lost, unexpected, revived or disagreement.
 	Kind    string `json:"kind"`
+	Key     string `json:"key,omitempty"`
 	Element string `json:"element,omitempty"`
 	// Lines are the lines of the audited file that show it.
 	Lines []int  `json:"lines,omitempty"`
 	Text  string `json:"text"`
+}
+
+// Reads is what the reads of one set show in a Jepsen history, apart from anomalies.
+type Reads struct {
+	// Final counts the final reads, and FailedFinal those of them that gave no result.
+	Final       int `json:"final"`
+	FailedFinal int `json:"failed_final"`
+	// NeverRead and Stale list elements, as Jepsen's set-full checker does.
+	NeverRead []string `json:"never_read"`
+	Stale     []string `json:"stale"`
+}
+
+// Key is the verdict on one set of a Jepsen history of [key value] pairs.
+type Key struct {
+	Key     string  `json:"key"`
+	Verdict Verdict `json:"verdict"`
+	Summary string  `json:"summary"`
+	Reads   *Reads  `json:"reads,omitempty"`
 }
 
 // Sample describes a random search.

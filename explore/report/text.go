@@ -61,6 +61,7 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 		t.heading(fmt.Sprintf("Counterexample %d %s; %s", i+2, words.Offence(other.Property, r.Spec), other.size()))
 		t.counterexample(r, other)
 	}
+	t.keys(r.Keys)
 	t.anomalies(r.Anomalies)
 	t.footing(r)
 	if r.Verdict == Fail && o.Replay != "" {
@@ -175,6 +176,21 @@ func (t *terminal) explanation(summary string, claims []string) {
 	}
 }
 
+// keys lists the worst verdicts first.
+func (t *terminal) keys(keys []Key) {
+	const mostKeys = 20
+	if len(keys) == 0 {
+		return
+	}
+	t.heading("Keys:")
+	rank := func(k Key) int { return slices.Index([]Verdict{Fail, Incomplete, Pass}, k.Verdict) }
+	keys = slices.SortedStableFunc(slices.Values(keys), func(a, b Key) int { return rank(a) - rank(b) })
+	for _, k := range keys[:min(len(keys), mostKeys)] {
+		t.paragraph("  - ", k.Key+": "+k.Verdict.label()+". "+k.Summary, plain)
+	}
+	t.more(len(keys) - mostKeys)
+}
+
 func (t *terminal) anomalies(anomalies []Anomaly) {
 	const mostAnomalies, mostLines = 20, 10
 	if len(anomalies) == 0 {
@@ -197,8 +213,12 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 		}
 		t.paragraph("  - ", a.Kind+where+": "+a.Text, plain)
 	}
-	if more := len(anomalies) - mostAnomalies; more > 0 {
-		t.line("  and " + words.Number(more) + " more, which the JSON report lists")
+	t.more(len(anomalies) - mostAnomalies)
+}
+
+func (t *terminal) more(unlisted int) {
+	if unlisted > 0 {
+		t.line("  and " + words.Number(unlisted) + " more, which the JSON report lists")
 	}
 }
 

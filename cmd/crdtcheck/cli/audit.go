@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -16,7 +18,7 @@ import (
 func (a *app) auditCommand() command {
 	return command{
 		name: "audit", args: "FILE",
-		about: "Check a history that was recorded from a running system.\nFILE is a causal log or a Jepsen set history (EDN or JSON), or - for standard input.",
+		about: "Check a history that was recorded from a running system.\nFILE is a causal log, a Jepsen or Maelstrom set history (EDN, JSON or history.txt),\nthe folder of such a run, or - for standard input.",
 		examples: `crdtcheck audit testdata/logs/algorithm1.jsonl
 			crdtcheck audit testdata/logs/converged.jsonl --spec none
 			crdtcheck audit testdata/logs/jepsen-healed.edn --property linearizable --out results`,
@@ -24,6 +26,8 @@ func (a *app) auditCommand() command {
 			var o audit.Options
 			specName := fs.String("spec", "", "for a causal log: a specification, a ranking such as 'remove < add', or none (default remove-add-wins)")
 			fs.StringVar(&o.Property, "property", "", "for a Jepsen history: eventual (default) or linearizable")
+			functions := fs.StringArray("function", nil, "for a Jepsen history: what the test's own functions mean, as in insert=add,get=read; also remove, final-read or ignore")
+			memory := fs.String("memory", "1GiB", "refuse a history that needs more memory than this, as in 512MiB or 4GiB")
 			timeout := fs.Duration("timeout", 0, "stop after this long, as in 90s or 2h, with exit 3")
 			out := a.outputFlags(fs).withJUnit()
 			return func(ctx context.Context, args []string) (code int, err error) {
@@ -37,6 +41,12 @@ func (a *app) auditCommand() command {
 						return 0, err
 					}
 				}
+				o.Functions = strings.Join(*functions, ",")
+				if o.Memory, err = parseMemory(*memory); err != nil {
+					return 0, err
+				}
+				// The limit is soft: a growing slice can overshoot it.
+				debug.SetMemoryLimit(o.Memory / 4 * 3)
 				ctx, cancel, err := withTimeout(ctx, *timeout)
 				if err != nil {
 					return 0, err

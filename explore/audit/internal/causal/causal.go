@@ -5,9 +5,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -15,22 +15,24 @@ import (
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
-type update = causallog.Update
-
-// read is one read of the log, with the replica that made it.
-type read struct {
-	replica int
-	*causallog.Read
-}
+type (
+	update = causallog.Update
+	read   = causallog.Read
+)
 
 // compareReads puts the read that has seen less first. The order does not
 // depend on how the replicas' lines were interleaved.
-func compareReads(a, b read) int {
-	return cmp.Or(cmp.Compare(pastSize(a.Clock), pastSize(b.Clock)), slices.Compare(a.Clock, b.Clock),
-		cmp.Compare(a.replica, b.replica), cmp.Compare(a.Line, b.Line))
+func compareReads(a, b *read) int {
+	return cmp.Or(cmp.Compare(a.Size(), b.Size()), a.Compare(b.Clock), cmp.Compare(a.Replica, b.Replica), cmp.Compare(a.Line, b.Line))
 }
 
-func pastSize(clock []int) int { return history.Update{Clock: clock}.PastSize() }
+// expand gives u as a specification takes it, with the clock that is given.
+func expand(log *causallog.Log, u *update, clock []int) history.Update {
+	return history.Update{
+		ID:   history.ID{Replica: int(u.Replica), Seq: int(u.Seq)},
+		Kind: log.Kinds[u.Kind], Element: log.Elements[u.Element].Name, Time: u.Time, Clock: clock,
+	}
+}
 
 // KindOf returns the function that maps a log's ops to the kinds of s.
 func KindOf(s *spec.Spec) func(op string) (string, error) {
@@ -53,7 +55,7 @@ func KindOf(s *spec.Spec) func(op string) (string, error) {
 }
 
 // Check fills in r with the verdict on log. If ctx ends first, it returns ctx's error.
-func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Report) error {
+func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, memory *budget.Budget, r *report.Report) error {
 	r.Spec, r.Properties, r.Updates = s.Name, []string{"spec"}, tally(log)
 	r.Assumptions = append(r.Assumptions,
 		"The verdict is on this one recorded run, not on every run that the set allows.",
@@ -70,14 +72,14 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Repo
 		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s and no read, so nothing was checked.", words.Count(updates, "update"))
 		return nil
 	}
-	o := newOracle(log, s)
+	o := newOracle(log, s, memory)
 	wrong, err := firstWrongRead(ctx, log, o)
 	switch {
 	case wrong != nil:
 		explainWrongRead(ctx, log, o, wrong, r)
 		return nil
 	case err != nil:
-		return err
+		return fmt.Errorf("%s: %w", r.Set, err)
 	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Every read meets %s: %s and %s at %s.",
 		s.Name, words.Count(reads, "read"), words.Count(updates, "update"), words.Count(len(log.Replicas), "replica"))
@@ -91,7 +93,7 @@ func tally(log *causallog.Log) map[string]report.Tally {
 	byKind := map[string]report.Tally{}
 	for _, replica := range log.Replicas {
 		for i := range replica.Updates {
-			kind := replica.Updates[i].Kind
+			kind := log.Kinds[replica.Updates[i].Kind]
 			byKind[kind] = report.Tally{Accepted: byKind[kind].Accepted + 1}
 		}
 	}
@@ -104,16 +106,12 @@ func coverage(log *causallog.Log) (reads, updates, unseen int) {
 	for _, replica := range log.Replicas {
 		reads, updates = reads+len(replica.Reads), updates+len(replica.Updates)
 		if len(replica.Reads) > 0 {
-			join(seen, replica.Reads[len(replica.Reads)-1].Clock)
+			for i, count := range replica.Reads[len(replica.Reads)-1].All() {
+				seen[i] = max(seen[i], count)
+			}
 		}
 	}
-	return reads, updates, updates - pastSize(seen)
-}
-
-func join(clock, other []int) {
-	for i, count := range other {
-		clock[i] = max(clock[i], count)
-	}
+	return reads, updates, updates - history.Update{Clock: seen}.PastSize()
 }
 
 // settleTimes gives updates their Lamport times, unless all have a time in the log.
@@ -128,8 +126,8 @@ func settleTimes(log *causallog.Log, s *spec.Spec, r *report.Report) error {
 	}
 	for _, u := range inCausalOrder(log) {
 		latest := 0
-		for i, count := range u.Clock {
-			if i == u.Replica {
+		for i, count := range u.All() {
+			if i == int(u.Replica) {
 				count--
 			}
 			if count > 0 {
@@ -149,7 +147,7 @@ func inCausalOrder(log *causallog.Log) []*update {
 	starts := make([]int, updates+2)
 	for _, replica := range log.Replicas {
 		for i := range replica.Updates {
-			starts[pastSize(replica.Updates[i].Clock)+1]++
+			starts[replica.Updates[i].Size()+1]++
 		}
 	}
 	for size := 1; size < len(starts); size++ {
@@ -158,7 +156,7 @@ func inCausalOrder(log *causallog.Log) []*update {
 	ordered := make([]*update, updates)
 	for _, replica := range log.Replicas {
 		for i := range replica.Updates {
-			size := pastSize(replica.Updates[i].Clock)
+			size := replica.Updates[i].Size()
 			ordered[starts[size]] = &replica.Updates[i]
 			starts[size]++
 		}
@@ -167,23 +165,18 @@ func inCausalOrder(log *causallog.Log) []*update {
 }
 
 // eachBetween calls visit with the updates that to has seen and from has not.
-// A nil from has seen nothing.
-func eachBetween(log *causallog.Log, from, to []int, visit func(*update)) {
-	for i, count := range to {
-		first := 0
-		if from != nil {
-			first = from[i]
-		}
-		for n := first; n < count; n++ {
-			visit(&log.Replicas[i].Updates[n])
+func eachBetween(log *causallog.Log, from, to causallog.Clock, visit func(*update)) {
+	for span := range to.Beyond(from) {
+		for n := span.From; n < span.To; n++ {
+			visit(&log.Replicas[span.Replica].Updates[n])
 		}
 	}
 }
 
 // seenOf lists the updates of one element that a clock has seen.
-func seenOf(log *causallog.Log, element int32, clock []int) (seen []*update) {
-	eachBetween(log, nil, clock, func(u *update) {
-		if u.ElementID == element {
+func seenOf(log *causallog.Log, element int32, clock causallog.Clock) (seen []*update) {
+	eachBetween(log, causallog.Clock{}, clock, func(u *update) {
+		if u.Element == element {
 			seen = append(seen, u)
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,7 +12,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/sketch"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -44,9 +47,9 @@ type tester interface {
 func check(t tester, s *spec.Spec, lines []line) *report.Report {
 	t.Helper()
 	r := &report.Report{Set: "f"}
-	log, err := causallog.Parse("f", strings.NewReader(text(lines)), KindOf(s))
+	log, err := causallog.Parse(sketch.Reader(text(lines)), KindOf(s))
 	if err == nil {
-		err = Check(t.Context(), log, s, r)
+		err = Check(t.Context(), log, s, budget.New(budget.Default), r)
 	}
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, text(lines))
@@ -189,7 +192,7 @@ func checkCounterexample(t *rapid.T, s *spec.Spec, c *report.Counterexample, wro
 		}
 	}
 	last, has := schedule.Steps[len(schedule.Steps)-1], slices.Contains(wrong.Elements, element)
-	if pastSize(clocks[history.ReplicaName(last.Replica)]) != len(made) || len(made) != c.Updates {
+	if (history.Update{Clock: clocks[history.ReplicaName(last.Replica)]}).PastSize() != len(made) || len(made) != c.Updates {
 		t.Fatalf("the reader has not seen all of\n%s", c.Text)
 	}
 	if want := only(element, !has); !slices.Equal(s.Read(made), want) || !slices.Equal(last.Elements, want) {
@@ -208,16 +211,16 @@ func TestCutsAreHonest(t *testing.T) {
 			continue
 		}
 		t.Run(s.Name, rapid.MakeCheck(func(t *rapid.T) {
-			log, err := causallog.Parse("f", strings.NewReader(text(run(t, s, true))), KindOf(s))
+			log, err := causallog.Parse(sketch.Reader(text(run(t, s, true))), KindOf(s))
 			if err != nil {
 				t.Fatal(err)
 			}
-			reads, o := log.Replicas[0].Reads, newOracle(log, s)
+			reads, o := log.Replicas[0].Reads, newOracle(log, s, budget.New(budget.Default))
 			seen := seenOf(log, 0, reads[len(reads)-1].Clock)
-			present := o.literal(seen)
+			present, _ := o.literal(seen)
 			cut := o.cut(t.Context(), seen, !present)
 			for _, u := range rapid.Permutation(seen).Draw(t, "put back") {
-				if o.literal(cut) != present {
+				if still, err := o.literal(cut); err != nil || still != present {
 					t.Fatalf("%d updates no longer give %v", len(cut), present)
 				}
 				if !slices.Contains(cut, u) {
@@ -267,7 +270,7 @@ func TestConvergenceAgainstEveryPair(t *testing.T) {
 // flipping is one replica that adds and removes in turn, and then reads a.
 func flipping(updates int) (lines []line) {
 	for i := range updates {
-		lines = append(lines, line{Replica: "n", Op: []string{"add", "remove"}[i%2], Element: "a", Time: 1e18 + i, Clock: map[string]int{"n": i + 1}})
+		lines = append(lines, line{Replica: "n", Op: []string{"add", "remove"}[i%2], Element: "a", Time: math.MaxInt/4 + i, Clock: map[string]int{"n": i + 1}})
 	}
 	return append(lines, line{Replica: "n", Op: "read", Elements: []string{"a"}, Clock: map[string]int{"n": updates}})
 }
@@ -291,11 +294,11 @@ func TestLongRunsAreCutShort(t *testing.T) {
 
 func TestEveryBuiltinHasAFastPath(t *testing.T) {
 	for _, s := range spec.All() {
-		log, err := causallog.Parse("f", strings.NewReader(text(flipping(50))), func(op string) (string, error) { return op, nil })
+		log, err := causallog.Parse(sketch.Reader(text(flipping(50))), func(op string) (string, error) { return op, nil })
 		if err != nil {
 			t.Fatal(err)
 		}
-		if kept := keepEach(newOracle(log, s).keep, seenOf(log, 0, []int{50})); s.Present != nil && len(kept) > 2 {
+		if kept := keepEach(newOracle(log, s, budget.New(budget.Default)).keep, seenOf(log, 0, log.Replicas[0].Reads[0].Clock)); s.Present != nil && len(kept) > 2 {
 			t.Errorf("%s keeps %d updates", s.Name, len(kept))
 		}
 	}

@@ -1,7 +1,6 @@
 package causal
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
@@ -29,30 +28,33 @@ func (l *link) size() int {
 
 func newChains(log *causallog.Log) chains {
 	c := make(chains, len(log.Replicas))
+	byElement := make([][]*update, len(log.Elements)) // each by replica, then number
 	for i, replica := range log.Replicas {
 		c[i] = make([]*link, len(replica.Updates))
+		for n := range replica.Updates {
+			u := &replica.Updates[n]
+			byElement[u.Element] = append(byElement[u.Element], u)
+		}
 	}
-	// For each element, a list of its updates so far for each replica that has any.
-	runs := make([][][]*update, len(log.Elements))
 	for _, u := range inCausalOrder(log) {
 		var longest *link
-		own := runs[u.ElementID]
-		for _, run := range own {
-			// Chains only grow along a run, so its latest update in u's past has the longest.
-			seen := sort.Search(len(run), func(i int) bool { return !run[i].Before(u.Update) })
-			if seen > 0 && c.length(run[seen-1]) > longest.size() {
-				longest = c.of(run[seen-1])
+		own := byElement[u.Element]
+		for replica, count := range u.All() {
+			if replica == int(u.Replica) {
+				count--
+			}
+			// Chains only grow along a replica, so its latest update in u's past has the longest.
+			seen := sort.Search(len(own), func(i int) bool {
+				return int(own[i].Replica) > replica || int(own[i].Replica) == replica && int(own[i].Seq) > count
+			})
+			if seen > 0 && int(own[seen-1].Replica) == replica && c.length(own[seen-1]) > longest.size() {
+				longest = c.of(own[seen-1])
 			}
 		}
-		if present := longest.size()%2 == 1; present != history.Adds(u.Kind) {
+		if present := longest.size()%2 == 1; present != history.Adds(log.Kinds[u.Kind]) {
 			longest = &link{u, longest, longest.size() + 1}
 		}
 		c[u.Replica][u.Seq-1] = longest
-		if i := slices.IndexFunc(own, func(run []*update) bool { return run[0].Replica == u.Replica }); i >= 0 {
-			own[i] = append(own[i], u)
-		} else {
-			runs[u.ElementID] = append(own, []*update{u})
-		}
 	}
 	return c
 }

@@ -2,6 +2,7 @@ package causal
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -17,7 +18,7 @@ import (
 // hashedRead stands for a read's elements by the XOR of their 128-bit hashes,
 // which follows from the previous read's and what changed.
 type hashedRead struct {
-	read
+	*read
 	hash xxh3.Uint128
 }
 
@@ -31,11 +32,11 @@ func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case !slices.Equal(a.Clock, b.Clock):
+		case a.Compare(b.Clock) != 0:
 		case a.hash != b.hash:
 			explainDivergence(log, s, a.read, b.read, r)
 			return nil
-		case a.replica == b.replica:
+		case a.Replica == b.Replica:
 			repeats++
 		default:
 			across++
@@ -54,39 +55,41 @@ func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *
 func hashReads(log *causallog.Log) []hashedRead {
 	count, _, _ := coverage(log)
 	reads := make([]hashedRead, 0, count)
-	for i, replica := range log.Replicas {
+	for _, replica := range log.Replicas {
 		var hash xxh3.Uint128
+		var number [4]byte
 		for n := range replica.Reads {
 			for _, element := range replica.Reads[n].Changed {
-				h := xxh3.HashString128(log.Elements[element])
+				binary.LittleEndian.PutUint32(number[:], uint32(element))
+				h := xxh3.Hash128(number[:])
 				hash.Hi, hash.Lo = hash.Hi^h.Hi, hash.Lo^h.Lo
 			}
-			reads = append(reads, hashedRead{read{i, &replica.Reads[n]}, hash})
+			reads = append(reads, hashedRead{&replica.Reads[n], hash})
 		}
 	}
 	return reads
 }
 
 // contents tells for each element whether the read has it.
-func contents(log *causallog.Log, r read) []bool {
+func contents(log *causallog.Log, r *read) []bool {
 	has := make([]bool, len(log.Elements))
-	reads := log.Replicas[r.replica].Reads
+	reads := log.Replicas[r.Replica].Reads
 	for i := range reads {
 		for _, element := range reads[i].Changed {
 			has[element] = !has[element]
 		}
-		if &reads[i] == r.Read {
+		if &reads[i] == r {
 			break
 		}
 	}
 	return has
 }
 
-func explainDivergence(log *causallog.Log, s *spec.Spec, a, b read, r *report.Report) {
+func explainDivergence(log *causallog.Log, s *spec.Spec, a, b *read, r *report.Report) {
 	inA, inB := contents(log, a), contents(log, b)
 	element := -1
-	for i, name := range log.Elements {
-		if inA[i] != inB[i] && (element < 0 || name < log.Elements[element]) {
+	for i, e := range log.Elements {
+		if inA[i] != inB[i] && (element < 0 || e.Name < log.Elements[element].Name) {
 			element = i
 		}
 	}
@@ -97,11 +100,11 @@ func explainDivergence(log *causallog.Log, s *spec.Spec, a, b read, r *report.Re
 	if len(seen) > fewUpdates {
 		shown = keepEach(keepLatest, seen)
 	}
-	name := func(r read) string { return history.Quote(log.Replicas[r.replica].Name) }
+	name := func(r *read) string { return history.Quote(log.Replicas[r.Replica].Name) }
 	failure{
 		property: "convergence", element: log.Elements[element], seen: len(seen), updates: shown,
 		reads: []shownRead{{a, inA[element], inA[element]}, {b, inB[element], inA[element]}},
 		summary: fmt.Sprintf("The read of %s on line %d %s %s and the read of %s on line %d %s it, though both have seen the same updates.",
-			name(a), a.Line, words.Has(inA[element]), history.Quote(log.Elements[element]), name(b), b.Line, words.Has(inB[element])),
+			name(a), a.Line, words.Has(inA[element]), log.Elements[element], name(b), b.Line, words.Has(inB[element])),
 	}.report(log, s, r)
 }

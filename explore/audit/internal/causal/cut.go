@@ -22,7 +22,7 @@ const mostTrimmed = 500
 // update on the read's side (an add, if the read has the element) is left out
 // only when a later one of its kind stands in for it.
 func (o *oracle) cut(ctx context.Context, seen []*update, has bool) []*update {
-	onReadsSide := func(u *update) bool { return history.Adds(u.Kind) == has }
+	onReadsSide := func(u *update) bool { return history.Adds(o.log.Kinds[u.Kind]) == has }
 	kept := keepEach(o.keep, seen)
 	if o.chains != nil && len(kept) > 0 {
 		// Every link of a chain counts, so none can go.
@@ -42,7 +42,8 @@ func (o *oracle) cut(ctx context.Context, seen []*update, has bool) []*update {
 			if !may(kept[i]) {
 				continue
 			}
-			if rest := slices.Delete(slices.Clone(kept), i, i+1); o.literal(rest) != has {
+			rest := slices.Delete(slices.Clone(kept), i, i+1)
+			if present, err := o.literal(rest); err == nil && present != has {
 				kept = rest
 			}
 		}
@@ -50,7 +51,7 @@ func (o *oracle) cut(ctx context.Context, seen []*update, has bool) []*update {
 	drop(func(u *update) bool { return !onReadsSide(u) })
 	if o.spec.LatestSuffice {
 		drop(func(u *update) bool {
-			return onReadsSide(u) && slices.ContainsFunc(kept, func(later *update) bool { return later.Kind == u.Kind && u.Before(later.Update) })
+			return onReadsSide(u) && slices.ContainsFunc(kept, func(later *update) bool { return later.Kind == u.Kind && u.Before(later) })
 		})
 	}
 	return kept
@@ -68,6 +69,6 @@ func explainWrongRead(ctx context.Context, log *causallog.Log, o *oracle, wrong 
 		updates: o.cut(ctx, seen, wrong.has),
 		reads:   []shownRead{{read: wrong.read, has: wrong.has, expected: !wrong.has}},
 		summary: fmt.Sprintf("The read of %s on line %d %s %s, which under %s must be %s.",
-			history.Quote(log.Replicas[wrong.replica].Name), wrong.Line, words.Has(wrong.has), history.Quote(element), o.spec.Name, must),
+			history.Quote(log.Replicas[wrong.Replica].Name), wrong.Line, words.Has(wrong.has), element, o.spec.Name, must),
 	}.report(log, o.spec, r)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -29,23 +30,23 @@ type move struct {
 	reads   *shownRead
 }
 
-func draw(f failure, s *spec.Spec, lanes []int) *drawing {
+func draw(log *causallog.Log, f failure, s *spec.Spec, lanes []int) *drawing {
 	d := &drawing{spec: s, lines: map[history.ID]int{}}
 	originals := slices.SortedFunc(slices.Values(f.updates), func(a, b *update) int {
 		return cmp.Or(cmp.Compare(a.Replica, b.Replica), cmp.Compare(a.Seq, b.Seq))
 	})
-	narrow := func(clock []int) []int {
+	narrow := func(clock causallog.Clock) []int {
 		counts := make([]int, len(lanes))
 		for _, u := range originals {
-			if u.Seq <= clock[u.Replica] {
-				counts[slices.Index(lanes, u.Replica)]++
+			if int(u.Seq) <= clock.Of(int(u.Replica)) {
+				counts[slices.Index(lanes, int(u.Replica))]++
 			}
 		}
 		return counts
 	}
 	for _, original := range originals {
-		u := original.Update
-		u.Replica, u.Clock = slices.Index(lanes, u.Replica), narrow(u.Clock)
+		u := expand(log, original, narrow(original.Clock))
+		u.Replica = slices.Index(lanes, u.Replica)
 		u.Seq = u.Clock[u.Replica]
 		d.updates, d.lines[u.ID] = append(d.updates, u), original.Line
 	}
@@ -53,11 +54,11 @@ func draw(f failure, s *spec.Spec, lanes []int) *drawing {
 	d.resetClocks(len(lanes))
 	moves := d.planUpdates()
 	for i, r := range f.reads {
-		lane := slices.Index(lanes, r.replica)
+		lane := slices.Index(lanes, int(r.Replica))
 		moves = append(append(moves, d.catchUp(lane, narrow(r.Clock))...), move{replica: lane, reads: &f.reads[i]})
 	}
 	d.resetClocks(len(lanes))
-	d.play(moves, f.element)
+	d.play(moves, f.element.Name)
 	return d
 }
 
@@ -177,6 +178,12 @@ func (d *drawing) add(step history.Step) *report.Event {
 	}
 	d.events = append(d.events, event)
 	return &d.events[len(d.events)-1]
+}
+
+func join(clock, other []int) {
+	for i, count := range other {
+		clock[i] = max(clock[i], count)
+	}
 }
 
 func only(element string, present bool) []string {

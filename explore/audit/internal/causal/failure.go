@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
@@ -19,14 +20,14 @@ const mostUpdates, mostReplicas = 100, 64
 type failure struct {
 	property string
 	summary  string
-	element  string
+	element  entry.Element
 	seen     int // the updates of the element that the reads have seen
 	updates  []*update
 	reads    []shownRead // the last is the wrong one
 }
 
 type shownRead struct {
-	read
+	*read
 	has, expected bool
 }
 
@@ -39,7 +40,7 @@ func (f failure) report(log *causallog.Log, s *spec.Spec, r *report.Report) {
 		r.Anomalies = []report.Anomaly{f.anomaly()}
 		return
 	}
-	d := draw(f, s, lanes)
+	d := draw(log, f, s, lanes)
 	trace := &report.Trace{Set: r.Set, Spec: s.Name, Initial: make([]report.Observation, len(lanes)), Events: d.events, Names: namesOf(log, lanes)}
 	last := d.events[len(d.events)-1]
 	trace.Failure = &report.Failure{
@@ -68,10 +69,10 @@ func (f failure) report(log *causallog.Log, s *spec.Spec, r *report.Report) {
 func (f failure) lanes(log *causallog.Log, s *spec.Spec) []int {
 	var used []int
 	for _, u := range f.updates {
-		used = append(used, u.Replica)
+		used = append(used, int(u.Replica))
 	}
 	for _, r := range f.reads {
-		used = append(used, r.replica)
+		used = append(used, int(r.Replica))
 	}
 	slices.Sort(used)
 	used = slices.Compact(used)
@@ -106,9 +107,8 @@ func (f failure) argument(d *drawing) (claims []spec.Claim) {
 	for _, reason := range d.events[len(d.events)-1].Reasons {
 		claims = append(claims, reason.Because...)
 	}
-	element := history.Quote(f.element)
 	if f.seen == 0 {
-		return []spec.Claim{{Text: fmt.Sprintf("No update of %s has been seen.", element)}}
+		return []spec.Claim{{Text: fmt.Sprintf("No update of %s has been seen.", f.element)}}
 	}
 	var where spec.Claim
 	var places []string
@@ -128,7 +128,7 @@ func (f failure) argument(d *drawing) (claims []spec.Claim) {
 	}
 	return append(claims, spec.Claim{Text: fmt.Sprintf(
 		"The steps show %d of the %s of %s that had been seen, and no other element. Merges are inferred from the clocks. Reads at and just before an expect step come from the log; the others %s.",
-		len(f.updates), words.Count(f.seen, "update"), element, otherReads)})
+		len(f.updates), words.Count(f.seen, "update"), f.element, otherReads)})
 }
 
 // anomaly stands in for a schedule that would be too long.
@@ -147,5 +147,5 @@ func (f failure) anomaly() report.Anomaly {
 	for _, r := range f.reads {
 		lines = append(lines, r.Line)
 	}
-	return report.Anomaly{Kind: f.property, Element: f.element, Lines: lines, Text: text + "."}
+	return report.Anomaly{Kind: f.property, Element: f.element.Name, Lines: lines, Text: text + "."}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/causallog"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -13,6 +14,7 @@ import (
 // oracle decides an element from the few of its updates that still matter, so
 // that an audit takes time in proportion to the log.
 type oracle struct {
+	log  *causallog.Log
 	spec *spec.Spec
 	// keep adds u to the updates of its element that matter. Each replica's
 	// updates arrive in order.
@@ -20,11 +22,14 @@ type oracle struct {
 	// chains is set for causal-length alone.
 	chains chains
 
-	scratch []history.Update
+	// The updates and clocks that the specification is given, reused from call to call.
+	updates []history.Update
+	clocks  []int
+	memory  *budget.Budget
 }
 
-func newOracle(log *causallog.Log, s *spec.Spec) *oracle {
-	o := &oracle{spec: s, keep: keepAll}
+func newOracle(log *causallog.Log, s *spec.Spec, memory *budget.Budget) *oracle {
+	o := &oracle{log: log, spec: s, keep: keepAll, memory: memory}
 	switch {
 	case s.LatestSuffice:
 		o.keep = keepLatest
@@ -51,21 +56,29 @@ func builtinName(s *spec.Spec) string {
 func lastWriterWins(s *spec.Spec) bool { return strings.HasPrefix(builtinName(s), "lww-") }
 
 // present decides an element from what keep kept.
-func (o *oracle) present(kept []*update) bool {
+func (o *oracle) present(kept []*update) (bool, error) {
 	if o.chains != nil && len(kept) > 0 {
-		return o.chains.length(kept[0])%2 == 1
+		return o.chains.length(kept[0])%2 == 1, nil
 	}
 	return o.literal(kept)
 }
 
 // literal asks the specification itself. As in Spec.Read, an element that no
 // update names is absent.
-func (o *oracle) literal(updates []*update) bool {
-	o.scratch = o.scratch[:0]
-	for _, u := range updates {
-		o.scratch = append(o.scratch, u.Update)
+func (o *oracle) literal(updates []*update) (bool, error) {
+	// Twice the size of each, as the slices grow.
+	const updateCost, countCost = 160, 16
+	width := len(o.log.Replicas)
+	if err := o.memory.Afford(int64(len(updates)) * int64(updateCost+countCost*width)); err != nil {
+		return false, err
 	}
-	return len(updates) > 0 && o.spec.Present(o.scratch)
+	o.updates, o.clocks = o.updates[:0], append(o.clocks[:0], make([]int, width*len(updates))...)
+	for i, u := range updates {
+		clock := o.clocks[i*width:][:width:width]
+		u.Fill(clock)
+		o.updates = append(o.updates, expand(o.log, u, clock))
+	}
+	return len(updates) > 0 && o.spec.Present(o.updates), nil
 }
 
 func keepEach(keep func([]*update, *update) []*update, updates []*update) (kept []*update) {

@@ -10,11 +10,12 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/sketch"
 )
 
 func parse(text string) (*Log, error) {
-	return Parse("f", strings.NewReader(text), func(op string) (string, error) {
+	return Parse(sketch.Reader(text), func(op string) (string, error) {
 		if op != "add" {
 			return "", fmt.Errorf("unknown op %q", op)
 		}
@@ -39,10 +40,11 @@ const sample = `{"replica":"r10","op":"read","elements":["b","a","b"],"clock":{"
 
 func TestParse(t *testing.T) {
 	got, err := parse(sample)
-	want := &Log{Elements: []string{"b", "a", "5"}, Untimed: 4, Repeats: 1, Replicas: []Replica{
-		{"r2", []Update{{history.Update{ID: history.ID{Seq: 1}, Kind: "add", Element: "a", Time: 7, Clock: []int{1, 0}}, 1, 3}}, []Read{}},
-		{"r10", []Update{{history.Update{ID: history.ID{Replica: 1, Seq: 1}, Kind: "add", Element: "5", Clock: []int{1, 1}}, 2, 4}},
-			[]Read{{[]int{1, 0}, []int32{0, 1}, 1}, {[]int{1, 1}, []int32{0, 2}, 5}}},
+	first, second := []count{{0, 1}}, []count{{0, 1}, {1, 1}}
+	want := &Log{Elements: []entry.Element{{Name: "b"}, {Name: "a"}, {Name: "5"}}, Kinds: []string{"add"}, Untimed: 4, Repeats: 1, Replicas: []Replica{
+		{"r2", []Update{{Clock: Clock{0, 1, first}, Element: 1, Time: 7, Line: 3}}, nil},
+		{"r10", []Update{{Clock: Clock{1, 1, second}, Element: 2, Line: 4}},
+			[]Read{{Clock{1, 0, first}, []int32{0, 1}, 1}, {Clock{1, 1, second}, []int32{0, 2}, 5}}},
 	}}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v\nwant %+v", got, err, want)
@@ -50,15 +52,17 @@ func TestParse(t *testing.T) {
 }
 
 var bad = map[string]string{
-	add("a", `"a":1`) + read("b", `"a":1`) + read("b", ``):             "f:3: the clock of b goes backwards: its count for a is 0 here and was 1 on line 2",
-	add("a", `"a":1`) + add("a", `"a":1`):                              "f:2: this is update 2 of a, but its clock counts 1",
-	add("a", ``):                                                       "f:1: the clock has no count for a, the line's own replica",
-	add("a", `"a":1`) + add("a", `"a":3`):                              "f:2: the clock names update 3 of a, but the log has only 2",
-	read("a", `"a":1`) + add("a", `"a":1`):                             "f:1: the clock names update 1 of a, but the log has only 0",
-	read("b", `"z":1`) + read("a", `"z":2`):                            "f:1: the clock names update 1 of z, which is not in the log",
-	add("a", `"a":1,"b":1`) + add("b", `"a":1,"b":1`):                  "f:1: the clocks form a cycle",
-	add("a", `"a":1`) + add("b", `"a":1,"b":1`) + read("c", `"b":1`):   "f:3: the clock is not causally closed: it has seen the update on line 2, but not update 1 of a",
-	read("a", `"b":-1`):                                                "f:1: the clock's count for \"b\" must be a whole number",
+	add("a", `"a":1`) + read("b", `"a":1`) + read("b", ``):           "f:3: the clock of b goes backwards: its count for a is 0 here and was 1 on line 2",
+	add("a", `"a":1`) + add("a", `"a":1`):                            "f:2: this is update 2 of a, but its clock counts 1",
+	add("a", ``):                                                     "f:1: the clock has no count for a, the line's own replica",
+	add("a", `"a":1`) + add("a", `"a":3`):                            "f:2: the clock names update 3 of a, but the log has only 2",
+	read("a", `"a":1`) + add("a", `"a":1`):                           "f:1: the clock names update 1 of a, but the log has only 0",
+	read("b", `"z":1`) + read("a", `"z":2`):                          "f:1: the clock names update 1 of z, which is not in the log",
+	add("a", `"a":1,"b":1`) + add("b", `"a":1,"b":1`):                "f:1: the clocks form a cycle",
+	add("a", `"a":1`) + add("b", `"a":1,"b":1`) + read("c", `"b":1`): "f:3: the clock is not causally closed: it has seen the update on line 2, but not update 1 of a",
+	read("a", `"b":-1`):                                              "f:1: the clock's count for \"b\" must be a whole number",
+	add("a", `"a":1`) + `{"replica":"b","op":"add","element":1,"clock":{"b":1}}{"replica":"c","op":"add","element":"1","clock":{"c":1}}`: `f:2: the element "1" has another type on line 2`,
+	`{"replica":"a","op":"read","elements":"a","clock":{}}`:                                                                              `f:1: a read must give a list of elements, not "a"`,
 	read("a", `"b":0.5`):                                               "must be a whole number",
 	read("a", `"b":"1"`):                                               "must be a whole number",
 	read("a", `"b":4294967296`):                                        "must be a whole number",
@@ -86,9 +90,6 @@ func TestLimits(t *testing.T) {
 		widest.WriteString(read(fmt.Sprint(i), ""))
 	}
 	if _, err := parse(widest.String() + read("one more", "")); err == nil || !strings.HasPrefix(err.Error(), "f:1025: the log names more replicas than") {
-		t.Errorf("got %v", err)
-	}
-	if _, err := parse(widest.String() + strings.Repeat(read("0", ""), maxCounts/maxReplicas)); err == nil || !strings.HasPrefix(err.Error(), "f:262145: the log is too large") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -183,7 +184,7 @@ func FuzzParse(f *testing.F) {
 		}
 		for i, r := range log.Replicas {
 			for n, u := range r.Updates {
-				if u.ID != (history.ID{Replica: i, Seq: n + 1}) || len(u.Clock) != len(log.Replicas) || u.Element != log.Elements[u.ElementID] {
+				if int(u.Replica) != i || u.Of(i) != n+1 || int(u.Element) >= len(log.Elements) || log.Kinds[u.Kind] != "add" {
 					t.Fatalf("update %d of replica %d is %+v", n+1, i, u)
 				}
 			}

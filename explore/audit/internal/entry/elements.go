@@ -4,37 +4,53 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// Elements numbers the elements of one file from 0.
+// elementCost is the memory of an element apart from its name, here and in the checks.
+const elementCost = 288
+
+// Element is a member of a set, or whatever a faulty read gave in place of one.
+type Element struct {
+	Name string
+	// Literal says that Name is EDN or JSON, as in {} or "7", because bare text
+	// would pass for another element.
+	Literal bool
+}
+
+// String gives the element as a message shows it.
+func (e Element) String() string {
+	name := shorten(e.Name, 200)
+	if e.Literal {
+		return name
+	}
+	return history.Quote(name)
+}
+
+// Elements numbers the elements of one set from 0. Values of different types,
+// such as 7 and "7", are different elements.
 type Elements struct {
-	Names []string
 	// Repeats is the first line with a read that lists an element twice, or 0.
 	Repeats int
 
-	ids   map[string]int32
-	first []mention
+	// An element's key is its spelling, as a byte, and then its name.
+	keys []string
+	ids  map[string]int32
 }
 
-// mention is where and how an element was first written.
-type mention struct {
-	line int
-	as   spelling
-}
-
-// spelling tells apart values that share a name and yet may differ.
-type spelling uint8
+// spelling tells apart values that share a name.
+type spelling byte
 
 const (
 	asString spelling = iota
 	asNumber
 	asFloat // in EDN, 1.0 is not 1
 	asWord
+	asLiteral // what has no name
 )
-
-func (s spelling) String() string {
-	return [...]string{"a string", "a number", "a floating-point number", "a bare word"}[s]
-}
 
 func (v Value) spelling() spelling {
 	switch {
@@ -42,45 +58,53 @@ func (v Value) spelling() spelling {
 		return asString
 	case v.kind() != numberKind:
 		return asWord
-	case v.r.notation == edn && bytes.ContainsAny(v.text(), ".eEM"):
+	case v.r.notation != json && bytes.ContainsAny(v.text(), ".eEM"):
 		return asFloat
 	}
 	return asNumber
 }
 
-// ID gives the number of the element v. A file with both 1 and "1" is refused:
-// to take them for one element, or for two, could each give a wrong verdict.
-func (e *Elements) ID(v Value) (int32, error) {
+// ID gives the number of v, which must be a string, number or keyword. An
+// error calls it by its role.
+func (e *Elements) ID(role string, v Value) (int32, error) {
 	name, err := v.Name()
 	if err != nil {
-		return 0, fmt.Errorf("the element %w", err)
+		return 0, fmt.Errorf("the %s %w", role, err)
 	}
-	id, known := e.ids[string(name)]
-	if !known {
-		if e.ids == nil {
-			e.ids = map[string]int32{}
-		}
-		id = int32(len(e.Names))
-		e.Names = append(e.Names, string(name))
-		e.ids[e.Names[id]] = id
-		e.first = append(e.first, mention{v.r.Line(), v.spelling()})
-	}
-	if first := e.first[id]; first.as != v.spelling() {
-		return 0, fmt.Errorf("the element %s is %s here and %s on line %d; write it one way, or rename one if they are two elements",
-			v, v.spelling(), first.as, first.line)
-	}
-	return id, nil
+	return e.number(v.r, v.spelling(), name)
 }
 
-// Set gives the sorted numbers of the elements of a read, reusing buffer.
-// Null is the empty set, as many encoders write it.
-func (e *Elements) Set(buffer []int32, read Value) ([]int32, error) {
-	if !read.IsList() && !read.Null() {
-		return nil, fmt.Errorf("a read must give a list of elements, not %s", read)
+func (e *Elements) number(r *Reader, as spelling, name []byte) (int32, error) {
+	r.key = append(append(r.key[:0], byte(as)), name...)
+	id, known := e.ids[string(r.key)]
+	if known {
+		return id, nil
 	}
+	if e.ids == nil {
+		e.ids = map[string]int32{}
+	}
+	id = int32(len(e.keys))
+	e.keys = append(e.keys, string(r.key))
+	e.ids[e.keys[id]] = id
+	return id, r.Memory.Spend(elementCost + 2*len(name))
+}
+
+// Set gives the sorted numbers of the elements of a read, reusing buffer. Null
+// is the empty set, as many encoders write it. A read is the word of the system
+// under test, so what no update could have named is an element like any other.
+func (e *Elements) Set(buffer []int32, read Value) ([]int32, error) {
 	ids := buffer[:0]
+	if !read.IsList() && !read.Null() {
+		id, err := e.number(read.r, asLiteral, append(read.appendLiteral(nil), " in place of a list"...))
+		return append(ids, id), err
+	}
 	for item := range read.Items() {
-		id, err := e.ID(item)
+		as := item.spelling()
+		name, err := item.Name()
+		if err != nil {
+			as, name = asLiteral, item.appendLiteral(nil)
+		}
+		id, err := e.number(read.r, as, name)
 		if err != nil {
 			return nil, err
 		}
@@ -92,4 +116,33 @@ func (e *Elements) Set(buffer []int32, read Value) ([]int32, error) {
 		e.Repeats = read.r.Line()
 	}
 	return ids, nil
+}
+
+// Namesakes gives the other elements that differ from this one only in type.
+func (e *Elements) Namesakes(id int32) (others []int32) {
+	key := []byte(e.keys[id])
+	for as := range asLiteral + 1 {
+		key[0] = byte(as)
+		if other, known := e.ids[string(key)]; known && other != id {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
+// All lists the elements by number.
+func (e *Elements) All() []Element {
+	all := make([]Element, len(e.keys))
+	for id, key := range e.keys {
+		as, name := spelling(key[0]), key[1:]
+		switch {
+		case as == asString && e.Namesakes(int32(id)) != nil:
+			all[id] = Element{strconv.Quote(name), true}
+		case as == asFloat && e.Namesakes(int32(id)) != nil && !strings.Contains(name, "."):
+			all[id] = Element{name + ".0", true}
+		default:
+			all[id] = Element{name, as == asLiteral}
+		}
+	}
+	return all
 }

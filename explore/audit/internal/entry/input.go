@@ -30,6 +30,7 @@ type input struct {
 	before int64 // the bytes that came before buffer
 	start  int64 // the offset of the entry being read, or -1 between entries
 	line   int
+	lastCR int64 // the offset just after the latest carriage return
 	err    error
 }
 
@@ -46,10 +47,25 @@ func (in *input) take() int {
 	if c != end {
 		in.at++
 	}
-	if c == '\n' {
+	switch {
+	case c == '\r':
+		in.line, in.lastCR = in.line+1, in.offset()
+	case c == '\n' && in.lastCR != in.offset()-1:
 		in.line++
 	}
 	return c
+}
+
+func (in *input) atLineEnd() bool {
+	c := in.peek()
+	return c == '\n' || c == '\r' || c == end
+}
+
+// skipLine stops before the line's end.
+func (in *input) skipLine() {
+	for !in.atLineEnd() {
+		in.at++
+	}
 }
 
 func (in *input) offset() int64 { return in.before + int64(in.at) }

@@ -1,5 +1,6 @@
 // Package entry reads a recorded history as a stream of maps, in JSON or EDN,
-// that stand one after another or inside one vector.
+// that stand one after another or inside one vector, or as the rows of
+// Jepsen's history.txt.
 //
 // An audit must not misread, so unlike the usual decoders it keeps numbers
 // exact, repairs no text, notices repeated keys and knows each entry's line.
@@ -10,21 +11,26 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// notation is settled by the file's first key: only JSON quotes it.
+// notation is settled by the file's first entry: only JSON quotes a key, and
+// only a row begins with a process.
 type notation uint8
 
 const (
 	undecided notation = iota
 	json
 	edn
+	columns
 )
 
 // Reader reads the entries of one file.
 type Reader struct {
 	input
+	// Memory pays for the reader's buffers, and for what its callers keep.
+	Memory   *budget.Budget
 	file     string
 	notation notation
 
@@ -33,43 +39,65 @@ type Reader struct {
 	endLine    int // and where it ends
 	closer     int // the bracket that ends the vector around the entries, or 0
 	vectorLine int
+	inError    bool // the latest row ends in an error's text
+	peeked     bool // the present entry has yet to be visited
 
-	// The present entry. Both slices are reused, so reading allocates nothing.
+	// The present entry. The slices are reused, so reading allocates nothing.
 	nodes []node
 	text  []byte
+	key   []byte // of an element
+	paid  int    // for these three
 }
 
 // NewReader returns a reader whose errors begin with file and a line number.
-func NewReader(file string, from io.Reader) *Reader {
+func NewReader(file string, from io.Reader, memory *budget.Budget) *Reader {
 	return &Reader{
-		input: input{from: history.DecodeText(from), buffer: make([]byte, 0, 32<<10), start: -1, line: 1},
-		file:  file,
+		input:  input{from: history.DecodeText(from), buffer: make([]byte, 0, 32<<10), start: -1, line: 1, lastCR: -1},
+		Memory: memory,
+		file:   file,
 	}
 }
 
 // Line is the line on which the latest entry begins.
 func (r *Reader) Line() int { return r.entryLine }
 
+// Peek calls visit with the first entry, and leaves that for Each as well.
+func (r *Reader) Peek(visit func(Value) error) error {
+	_, err := r.visitNext(visit)
+	r.peeked = true
+	return err
+}
+
 // Each calls visit with every entry, which is valid during that call only.
 // It stops at the first error, and adds the file and the line to it.
 func (r *Reader) Each(visit func(Value) error) error {
 	for {
-		found, err := r.next()
-		if failure := r.failure(); failure != nil {
-			err = failure
-		}
-		if err == nil && found {
-			err = visit(Value{r, 0})
-		}
-		switch {
-		case err != nil:
-			return fmt.Errorf("%s:%d: %w", r.file, r.entryLine, err)
-		case !found && r.entries == 0:
-			return fmt.Errorf("%s:1: the file is empty: it holds no entry to audit", r.file)
-		case !found:
-			return nil
+		if found, err := r.visitNext(visit); err != nil || !found {
+			return err
 		}
 	}
+}
+
+// At adds the file and a line to err.
+func (r *Reader) At(line int, err error) error { return fmt.Errorf("%s:%d: %w", r.file, line, err) }
+
+func (r *Reader) visitNext(visit func(Value) error) (found bool, err error) {
+	if found, r.peeked = r.peeked, false; !found {
+		found, err = r.next()
+	}
+	if failure := r.failure(); failure != nil {
+		err = failure
+	}
+	if err == nil && found {
+		err = visit(Value{r, 0})
+	}
+	switch {
+	case err != nil:
+		return false, r.At(r.entryLine, err)
+	case r.entries == 0:
+		return false, r.At(1, errors.New("the file is empty: it holds no entry to audit"))
+	}
+	return found, nil
 }
 
 func (r *Reader) next() (found bool, err error) {
@@ -78,8 +106,15 @@ func (r *Reader) next() (found bool, err error) {
 		r.skipSpace(edn)
 		r.start, r.entryLine = r.offset(), r.line
 		switch c := r.peek(); {
+		case c == byteOrderMark[0] && !r.inError:
+			err = r.innerMark()
+		case c != end && r.notation == columns, r.notation == undecided && r.closer == 0 && (c == ':' || isDigit(byte(c))):
+			r.notation = columns
+			if found, err = r.row(); found || err != nil {
+				return true, r.finish(err)
+			}
 		case c == '{':
-			return true, r.entry()
+			return true, r.finish(r.value(1))
 		case c == end && r.closer != 0:
 			r.entryLine = max(r.vectorLine, r.endLine)
 			return false, fmt.Errorf("the file is cut off: the vector that begins on line %d lacks its closing %c", r.vectorLine, r.closer)
@@ -92,8 +127,6 @@ func (r *Reader) next() (found bool, err error) {
 			r.closer = 0
 		case c == '#' && r.notation != json:
 			err = r.prefix()
-		case c == byteOrderMark[0]:
-			err = r.innerMark()
 		default:
 			err = notAnEntry(c)
 		}
@@ -103,19 +136,23 @@ func (r *Reader) next() (found bool, err error) {
 	}
 }
 
-func (r *Reader) entry() error {
+// finish holds an entry to the limits, given the error from reading it.
+func (r *Reader) finish(err error) error {
 	if r.entries++; r.entries > MaxEntries {
 		return fmt.Errorf("the file has more entries than the limit of %d", MaxEntries)
 	}
-	err := r.value(1)
 	switch {
 	case r.entryTooLong():
 		return errEntrySize
 	case err != nil && r.line > r.entryLine && !errors.Is(err, errCutOff):
 		return fmt.Errorf("the entry that begins here is cut off or malformed: on line %d, %w", r.line, err)
+	case err != nil:
+		return err
 	}
-	r.endLine = r.line
-	return err
+	const nodeSize = 16
+	paid := r.paid
+	r.endLine, r.paid = r.line, nodeSize*cap(r.nodes)+cap(r.text)+cap(r.key)
+	return r.Memory.Spend(r.paid - paid)
 }
 
 // prefix skips the tag of a record, or a discarded value.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	stdjson "encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"reflect"
 	"regexp"
@@ -12,6 +13,8 @@ import (
 	"testing"
 	"testing/iotest"
 	"unicode/utf8"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
 )
 
 func show(v Value) string {
@@ -28,8 +31,10 @@ func show(v Value) string {
 	return "[" + strings.Join(items, " ") + "]"
 }
 
+func newReader(from io.Reader) *Reader { return NewReader("f", from, budget.New(budget.Default)) }
+
 func readAll(from io.Reader) (shown string, lines []int, err error) {
-	r := NewReader("f", from)
+	r := newReader(from)
 	err = r.Each(func(v Value) error {
 		shown, lines = shown+show(v), append(lines, r.Line())
 		return nil
@@ -49,6 +54,11 @@ var wellFormed = []struct {
 	{`#_{:a 0} {:a #_ #_ 1 2 3 #_4} #op {:b #inst "2020"}`, `{:a 3}{:b "2020"}`, []int{1, 1}},
 	{`{:a [\] \" \newline ##Inf #'v 1N] :e #error {:at #object[A 0x1f "s"]} :n #:ns{:k 1}}`,
 		`{:a [\\] \\\" \\newline #Inf 'v 1N] :e {:at [A 0x1f "s"]} :n {:k 1}}`, []int{1}},
+	{"{:a 1}\r; note\r{:a \"x\ry\"}\r\r{}\r\n{}\n\r{}", `{:a 1}{:a "x\ry"}{}{}{}`, []int{1, 3, 6, 7, 9}},
+	{"0\t:invoke\t:add\t\"a\tb\"\n:nemesis\t:info\t:start\t[:isolated {\"n1\" #{}}]\r12  :ok :read  nil",
+		`{process 0 type :invoke f :add value "a\tb"}{process :nemesis type :info f :start value [:isolated {"n1" []}]}{process 12 type :ok f :read value null}`, []int{1, 2, 3}},
+	{"0\t:info\t:add\t1\tindeterminate: it said \"no\n\n{:type :ok\n3 tries ]\n1\t:ok\t:add\t2\n",
+		`{process 0 type :info f :add value 1}{process 1 type :ok f :add value 2}`, []int{1, 5}},
 }
 
 func TestWellFormed(t *testing.T) {
@@ -61,23 +71,30 @@ func TestWellFormed(t *testing.T) {
 }
 
 var malformed = map[string]string{
-	"":                                   "f:1: the file is empty",
-	"\ufeff \n[]":                        "f:1: the file is empty",
-	"{\"a\":1}\n{\"a\":1":                "f:2: the entry is cut off",
-	"{\"a\":1}\n{\"a\":nu":               "f:2: the entry is cut off",
-	"{\"a\":1}\n{\"a\":\"x\n{\"a\":1}\n": "f:2: the line is cut off inside a string",
-	"{\"a\":1}\n{\"a\":1\n{\"a\":1}\n":   "f:2: the entry that begins here is cut off or malformed: on line 3, expected ',' or '}'",
-	"{:a 1}\n{:a 1 :b\n{:a 1}\n":         "f:2: the entry is cut off",
-	"[{:a 1}\n{:a 1}\n":                  "f:2: the file is cut off: the vector that begins on line 1",
-	"{:a 1}\n#my.O":                      "f:2: the entry is cut off",
-	"{:a 1}]":                            "f:1: expected a JSON object or an EDN map, found ']'",
-	"{:a [1}}":                           "f:1: expected a value, found '}'",
-	"{:a}":                               "f:1: a map has a key without a value",
-	`{"a":yes}`:                          `f:1: "yes" is not a JSON value`,
-	`{"a":"\x"}`:                         "f:1: expected an escape",
-	`{"a":"\u12g4"}`:                     "f:1: expected four hexadecimal digits",
-	`{"a":1,}`:                           "f:1: expected a key",
-	"{:a 1}\n\x00":                       "f:2: expected a JSON object or an EDN map, found a NUL byte",
+	"":                                     "f:1: the file is empty",
+	"\ufeff \n[]":                          "f:1: the file is empty",
+	"{\"a\":1}\n{\"a\":1":                  "f:2: the entry is cut off",
+	"{\"a\":1}\n{\"a\":nu":                 "f:2: the entry is cut off",
+	"{\"a\":1}\n{\"a\":\"x\n{\"a\":1}\n":   "f:2: the line is cut off inside a string",
+	"{\"a\":1}\n{\"a\":1\n{\"a\":1}\n":     "f:2: the entry that begins here is cut off or malformed: on line 3, expected ',' or '}'",
+	"{:a 1}\n{:a 1 :b\n{:a 1}\n":           "f:2: the entry is cut off",
+	"[{:a 1}\n{:a 1}\n":                    "f:2: the file is cut off: the vector that begins on line 1",
+	"{:a 1}\n#my.O":                        "f:2: the entry is cut off",
+	"{:a 1}\r{:a 1}\r{:a}":                 "f:3: a map has a key",
+	"1,2,3\n":                              "f:1: expected a line of Jepsen's history.txt",
+	"0\t:ok\t:add\t1\nstray text\n":        "f:2: expected a line of Jepsen's history.txt",
+	"0\t:ok\t:add\t1\n0\t:ok\t:read\n[]\n": "f:2: the line is cut off",
+	"0\t:ok\t:add\t1\n0\t:o":               "f:2: the entry is cut off",
+	"0\t:ok\t:read\t[1 2":                  "f:1: the entry is cut off",
+	"0\t:ok\t:read\tni":                    "f:1: the entry is cut off",
+	"{:a 1}]":                              "f:1: expected a JSON object or an EDN map, found ']'",
+	"{:a [1}}":                             "f:1: expected a value, found '}'",
+	"{:a}":                                 "f:1: a map has a key without a value",
+	`{"a":yes}`:                            `f:1: "yes" is not a JSON value`,
+	`{"a":"\x"}`:                           "f:1: expected an escape",
+	`{"a":"\u12g4"}`:                       "f:1: expected four hexadecimal digits",
+	`{"a":1,}`:                             "f:1: expected a key",
+	"{:a 1}\n\x00":                         "f:2: expected a JSON object or an EDN map, found a NUL byte",
 	"\n{\"a\":" + strings.Repeat("[", MaxDepth-2):   "f:2: the entry is cut off",
 	"\n{\"a\":" + strings.Repeat("[", MaxDepth):     "f:2: values are nested deeper than the limit of 100",
 	"{:a " + strings.Repeat("#t ", MaxDepth) + "1}": "f:1: values are nested deeper",
@@ -105,7 +122,7 @@ func TestSizeLimits(t *testing.T) {
 		"limit of 16 GiB":   func(r *Reader) { r.before = MaxFileSize - 1 },
 		"limit of 20000000": func(r *Reader) { r.entries = MaxEntries - 1 },
 	} {
-		r := NewReader("f", strings.NewReader("{}\n{}\n"))
+		r := newReader(strings.NewReader("{}\n{}\n"))
 		age(r)
 		if err := r.Each(func(Value) error { return nil }); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want the %s", err, want)
@@ -126,19 +143,17 @@ func TestElements(t *testing.T) {
 		`{"v":[9007199254740993,9007199254740992,1e20]}`: "9007199254740993 9007199254740992 100000000000000000000",
 		`{:v [1 1N +1 :a "a" 2.5M]}`:                     "1 :a a 2.5",
 		`{"v":null}`:                                     "",
-		`{"v":[1,"1"]}`:                                  `f:1: the element "1" is a string here and a number on line 1`,
-		`{:v [1 1.0]}`:                                   "f:1: the element 1.0 is a floating-point number here and a number on line 1",
-		`{:v [:a ":a"]}`:                                 "f:1: the element \":a\" is a string here and a bare word",
-		`{"v":[1e999999999]}`:                            "f:1: the element 1e999999999 is not a decimal number",
-		`{:v [010]}`:                                     "f:1: the element 010 is not a decimal number",
-		`{"v":["\ud83d"]}`:                               `f:1: the element "\xed\xa0\xbd" is not valid Unicode`,
-		"{\"v\":[\"caf\xe9\"]}":                          `f:1: the element "caf\xe9" is not valid Unicode`,
-		`{"v":[[1]]}`:                                    "f:1: the element must be a string, number or keyword, not a list",
-		`{"v":"a"}`:                                      `f:1: a read must give a list of elements, not "a"`,
+		`{"v":[1,"1","2"]}`:                              `1 "1" 2`,
+		`{:v [1 1.0]}`:                                   "1 1.0",
+		`{:v [:a ":a"]}`:                                 `:a ":a"`,
+		`{:v [nil "nil" {} "{}" {:k [1 "x"]} [1] [2]]}`:  `nil "nil" {} "{}" {:k [1 "x"]} [1] [2]`,
+		`{"v":[1e999999999,"\ud83d",null]}`:              `1e999999999 "\xed\xa0\xbd" null`,
+		`{:v [010 10]}`:                                  "010 10",
+		`{"v":7}`:                                        "7 in place of a list",
 		`{"v":[],"v":[]}`:                                `f:1: the field "v" appears twice`,
 	} {
 		var elements Elements
-		err := NewReader("f", strings.NewReader(text)).Each(func(e Value) error {
+		err := newReader(strings.NewReader(text)).Each(func(e Value) error {
 			var v Value
 			if err := e.Fields([]string{"v"}, &v); err != nil {
 				return err
@@ -146,8 +161,32 @@ func TestElements(t *testing.T) {
 			_, err := elements.Set(nil, v)
 			return err
 		})
-		if got := strings.Join(elements.Names, " "); err == nil && got != want || err != nil && (want == "" || !strings.HasPrefix(err.Error(), want)) {
-			t.Errorf("%s gave %q, %v; want %s", text, got, err, want)
+		got := fmt.Sprint(elements.All())
+		if got = got[1 : len(got)-1]; err != nil {
+			got = err.Error()
+		}
+		if got != want {
+			t.Errorf("%s gave %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestAnUpdateNeedsANamedElement(t *testing.T) {
+	for value, want := range map[string]string{
+		`1e999999999`: "1e999999999 is not a decimal number",
+		`010`:         "010 is not a decimal number",
+		`"\ud83d"`:    `"\xed\xa0\xbd" is not valid Unicode`,
+		"\"caf\xe9\"": `"caf\xe9" is not valid Unicode`,
+		`[1]`:         "must be a string, number or keyword, not a list",
+	} {
+		err := newReader(strings.NewReader("{:v " + value + "}")).Each(func(e Value) (err error) {
+			for _, v := range e.Pairs() {
+				_, err = new(Elements).ID("element", v)
+			}
+			return err
+		})
+		if err == nil || !strings.HasPrefix(err.Error(), "f:1: the element "+want) {
+			t.Errorf("%s gave %v", value, err)
 		}
 	}
 }
@@ -190,7 +229,7 @@ func FuzzReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var got any
-		r := NewReader("f", bytes.NewReader(data))
+		r := newReader(bytes.NewReader(data))
 		repaired := false
 		err := r.Each(func(v Value) error {
 			got = plain(v)

@@ -147,22 +147,30 @@ func (r *Reader) atom() error {
 	}
 	r.word(r.notation)
 	word := r.text[from:]
-	if len(word) == 0 || r.peek() == end {
+	if len(word) == 0 {
 		return r.unexpected("a value")
 	}
-	k := symbolKind
+	switch k := r.kindOf(word); {
+	case r.peek() == end && (r.notation != columns || k == symbolKind): // only a row needs no closing bracket
+		return errCutOff
+	case r.notation == json && k == symbolKind && !isJSONWord(word):
+		return fmt.Errorf("%s is not a JSON value; text needs double quotes", excerpt(word))
+	default:
+		r.leaf(k, from)
+		return nil
+	}
+}
+
+func (r *Reader) kindOf(word []byte) kind {
 	switch {
 	case r.notation == json && string(word) == "null", r.notation != json && string(word) == "nil":
-		k = nullKind
+		return nullKind
 	case isDigit(word[0]), len(word) > 1 && (word[0] == '-' || word[0] == '+') && isDigit(word[1]):
-		k = numberKind
+		return numberKind
 	case word[0] == ':':
-		k = keywordKind
-	case r.notation == json && !isJSONWord(word):
-		return fmt.Errorf("%s is not a JSON value; text needs double quotes", excerpt(word))
+		return keywordKind
 	}
-	r.leaf(k, from)
-	return nil
+	return symbolKind
 }
 
 // isJSONWord allows the three words that Python writes for odd floats.
@@ -270,9 +278,7 @@ func (r *Reader) skipSpace(n notation) {
 		case c == ' ', c == '\n', c == '\r', c == '\t', c == ',' && n != json:
 			r.take()
 		case c == ';' && n != json:
-			for c != '\n' && c != '\r' && c != end {
-				c = r.take()
-			}
+			r.skipLine()
 		default:
 			return
 		}

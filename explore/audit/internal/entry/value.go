@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -44,6 +45,21 @@ func (v Value) IsList() bool { return v.kind() == listKind }
 
 // IsMap reports whether v is an object, map or record.
 func (v Value) IsMap() bool { return v.kind() == mapKind }
+
+// IsNumber reports whether v is a number.
+func (v Value) IsNumber() bool { return v.kind() == numberKind }
+
+// Pair gives the items of a list of just two.
+func (v Value) Pair() (first, second Value, ok bool) {
+	if !v.IsList() {
+		return first, second, false
+	}
+	nodes := v.r.nodes
+	if at, end := v.at+1, nodes[v.at].next; at < end && nodes[at].next < end && nodes[nodes[at].next].next == end {
+		return Value{v.r, at}, Value{v.r, nodes[at].next}, true
+	}
+	return first, second, false
+}
 
 func (v Value) kind() kind {
 	if v.Missing() {
@@ -112,7 +128,7 @@ func (v Value) Fields(names []string, values ...*Value) error {
 }
 
 // Int gives v if it is a whole number that fits.
-func (v Value) Int() (n int, ok bool) {
+func (v Value) Int() (n int64, ok bool) {
 	if v.kind() != numberKind {
 		return 0, false
 	}
@@ -120,7 +136,7 @@ func (v Value) Int() (n int, ok bool) {
 	if !ok {
 		return 0, false
 	}
-	n, err := strconv.Atoi(string(digits))
+	n, err := strconv.ParseInt(string(digits), 10, 64)
 	return n, err == nil
 }
 
@@ -159,11 +175,35 @@ func (v Value) String() string {
 	return quoted[1 : len(quoted)-1]
 }
 
-// excerpt quotes the beginning of text that may be long or hold anything.
-func excerpt(text []byte) string {
-	const longest = 60
-	if len(text) > longest {
-		return strconv.Quote(string(text[:longest]) + "...")
+// appendLiteral writes v out in full, as printable text.
+func (v Value) appendLiteral(to []byte) []byte {
+	brackets := "[]"
+	switch v.kind() {
+	case stringKind:
+		return strconv.AppendQuote(to, string(v.text()))
+	case mapKind:
+		brackets = "{}"
+	case listKind:
+	default:
+		quoted := strconv.Quote(string(v.text()))
+		return append(to, quoted[1:len(quoted)-1]...)
 	}
-	return strconv.Quote(string(text))
+	to = append(to, brackets[0])
+	for item := range v.Items() {
+		if item.at > v.at+1 {
+			to = append(to, ' ')
+		}
+		to = item.appendLiteral(to)
+	}
+	return append(to, brackets[1])
+}
+
+// excerpt quotes the beginning of text that may be long or hold anything.
+func excerpt(text []byte) string { return strconv.Quote(shorten(string(text), 60)) }
+
+func shorten(text string, longest int) string {
+	if len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "..."
+	}
+	return text
 }

@@ -1,29 +1,33 @@
 package eventual
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 )
 
 // element holds the updates of one element that did not fail, in order of invocation.
 type element struct {
+	entry.Element
 	id            int32
-	name          string
 	adds, removes []*operation
 	failedAdd     *operation
 	// witness is the first read to end that shows an add of it to have taken effect.
 	witness *operation
+	// stray is the first read that has it although no add can have put it there.
+	stray *operation
 	// cancelledBy holds, for each add, the first acknowledged remove that is known to have seen it.
 	cancelledBy []*operation
 }
 
 func byElement(h *jepsen.History) []*element {
 	elements := make([]*element, len(h.Elements))
-	for i, name := range h.Elements {
-		elements[i] = &element{id: int32(i), name: name}
+	for i := range h.Elements {
+		elements[i] = &element{Element: h.Elements[i], id: int32(i)}
 	}
 	for i := range h.Operations {
 		op := &h.Operations[i]
@@ -43,7 +47,9 @@ func byElement(h *jepsen.History) []*element {
 	for i := range h.Operations {
 		read := &h.Operations[i]
 		for _, id := range read.Read {
-			if e := elements[id]; (e.witness == nil || read.Return < e.witness.Return) && len(visibleTo(read, e.adds)) > 0 {
+			if e := elements[id]; len(visibleTo(read, e.adds)) == 0 {
+				e.stray = cmp.Or(e.stray, read)
+			} else if e.witness == nil || read.Return < e.witness.Return {
 				e.witness = read
 			}
 		}
@@ -76,7 +82,7 @@ func (e *element) judge(finals []*operation, f *findings) {
 			lacking = append(lacking, read)
 		}
 	}
-	isLost, isUnexpected, isRevived := e.findLost(lacking, f), e.findUnexpected(having, f), e.findRevived(having, f)
+	isLost, isUnexpected, isRevived := e.findLost(lacking, f), e.findUnexpected(f), e.findRevived(having, f)
 	isSplit := e.findDisagreement(having, lacking, f)
 	if !isLost && !isUnexpected && !isRevived && !isSplit &&
 		(overtaken(having, e.adds, e.removes) || overtaken(lacking, e.removes, e.adds)) {
@@ -110,23 +116,21 @@ func (e *element) findLost(lacking []*operation, f *findings) bool {
 	return false
 }
 
-func (e *element) findUnexpected(having []*operation, f *findings) bool {
-	for _, read := range having {
-		switch {
-		case len(visibleTo(read, e.adds)) > 0:
-			continue
-		case len(e.adds) > 0:
-			f.flag(unexpected, e, fmt.Sprintf("The final read on line %d has %s, though its add on line %d began only afterwards.", read.Line, e, e.adds[0].Line),
-				read.Line, e.adds[0].Line)
-		case e.failedAdd != nil:
-			f.flag(unexpected, e, fmt.Sprintf("The final read on line %d has %s, though its add failed on line %d.", read.Line, e, e.failedAdd.Line),
-				read.Line, e.failedAdd.Line)
-		default:
-			f.flag(unexpected, e, fmt.Sprintf("The final read on line %d has %s, which nobody added.", read.Line, e), read.Line)
-		}
-		return true
+// findUnexpected judges every read: no delay explains an element that was not added.
+func (e *element) findUnexpected(f *findings) bool {
+	switch read := e.stray; {
+	case read == nil:
+		return false
+	case len(e.adds) > 0:
+		f.flag(unexpected, e, fmt.Sprintf("The read on line %d has %s, though its add on line %d began only afterwards.", read.Line, e, e.adds[0].Line),
+			read.Line, e.adds[0].Line)
+	case e.failedAdd != nil:
+		f.flag(unexpected, e, fmt.Sprintf("The read on line %d has %s, though its add failed on line %d.", read.Line, e, e.failedAdd.Line),
+			read.Line, e.failedAdd.Line)
+	default:
+		f.flag(unexpected, e, fmt.Sprintf("The read on line %d has %s, which nobody added.", read.Line, e), read.Line)
 	}
-	return false
+	return true
 }
 
 // findRevived needs every add to be cancelled: where adds win, one that no

@@ -12,7 +12,6 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
-	"github.com/crdtcheck/crdtcheck/history"
 )
 
 type operation = jepsen.Operation
@@ -29,21 +28,13 @@ const (
 const mostListed = 100
 
 // Check fills in r with the verdict on h. If ctx ends first, it returns ctx's error.
-func Check(ctx context.Context, h *jepsen.History, r *report.Report) error {
-	finals, marked := finalReads(h)
+func Check(ctx context.Context, h *jepsen.History, finals jepsen.Finals, r *report.Report) error {
 	r.Assumptions = append(r.Assumptions,
 		"Each final read has seen every update that took effect before it began.",
 		"A process stays with one replica, and a remove cancels the adds that it has seen.",
-		"Only final reads were judged, and only for what no conflict policy could explain.")
-	if !marked {
-		r.Assumptions = append(r.Assumptions, "No read is marked as final, so each process's last successful read counts as final if it began after the last update.")
-	}
-	if len(finals) == 0 {
-		r.Verdict, r.Summary = report.Incomplete, "The history has no final read: no read that began after the last update succeeded."
-		if marked {
-			r.Summary = "The history has no final read: none of the reads that are marked as final succeeded."
-		}
-		return nil
+		"Final reads were judged only for what no conflict policy could explain, and other reads only for unexpected elements.")
+	if !finals.Marked {
+		r.Assumptions = append(r.Assumptions, "No read is marked as final, so a read counts as final if it is the last operation of its process and began after the last update, unless a crash or the nemesis came between it and the last read.")
 	}
 	elements := byElement(h)
 	markCancelled(h, elements)
@@ -52,35 +43,10 @@ func Check(ctx context.Context, h *jepsen.History, r *report.Report) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		e.judge(finals, &f)
+		e.judge(finals.Reads, &f)
 	}
-	f.conclude(len(finals), len(elements), r)
+	f.conclude(finals, len(elements), r)
 	return nil
-}
-
-// finalReads gives the successful final reads in order of invocation, and
-// whether the history marks them itself.
-func finalReads(h *jepsen.History) (finals []*operation, marked bool) {
-	marked = slices.ContainsFunc(h.Operations, func(op operation) bool { return op.Final })
-	quietFrom := -1
-	for _, op := range h.Operations {
-		switch {
-		case op.Function == jepsen.Read:
-		case op.Outcome == jepsen.OK:
-			quietFrom = max(quietFrom, op.Return)
-		case op.Outcome == jepsen.Unknown:
-			quietFrom = max(quietFrom, op.Call)
-		}
-	}
-	taken := map[int]bool{}
-	for i := len(h.Operations) - 1; i >= 0; i-- {
-		op := &h.Operations[i]
-		if op.Function == jepsen.Read && op.Outcome == jepsen.OK && (op.Final || !marked && op.Call > quietFrom && !taken[op.Process]) {
-			finals, taken[op.Process] = append(finals, op), true
-		}
-	}
-	slices.Reverse(finals)
-	return finals, marked
 }
 
 // findings collects what judge finds.
@@ -96,13 +62,11 @@ type findings struct {
 func (f *findings) flag(kind string, e *element, what string, lines ...int) {
 	if f.counts[kind]++; f.counts[kind] <= mostListed {
 		slices.Sort(lines)
-		f.byKind[kind] = append(f.byKind[kind], report.Anomaly{Kind: kind, Element: e.name, Lines: lines, Text: what})
+		f.byKind[kind] = append(f.byKind[kind], report.Anomaly{Kind: kind, Element: e.Name, Lines: lines, Text: what})
 	}
 }
 
-func (e *element) String() string { return history.Quote(e.name) }
-
-func (f *findings) conclude(finals, elements int, r *report.Report) {
+func (f *findings) conclude(finals jepsen.Finals, elements int, r *report.Report) {
 	var counts []string
 	total := 0
 	for _, kind := range []string{lost, unexpected, revived, disagreement} {
@@ -115,19 +79,23 @@ func (f *findings) conclude(finals, elements int, r *report.Report) {
 			}
 		}
 	}
-	scope := fmt.Sprintf("%s in %s", words.Count(elements, "element"), words.Count(finals, "final read"))
+	scope := fmt.Sprintf("%s in %s", words.Count(elements, "element"), words.Count(len(finals.Reads), "final read"))
 	switch {
 	case total > 0:
 		r.Verdict, r.Summary = report.Fail, fmt.Sprintf("Checked %s and found %s.", scope, strings.Join(counts, ", "))
 		if total > len(r.Anomalies) {
 			r.Summary += fmt.Sprintf(" The first %d of each kind are listed.", mostListed)
 		}
+	case finals.Reads == nil && finals.Marked:
+		r.Verdict, r.Summary = report.Incomplete, "The history has no final read: none of the reads that are marked as final succeeded."
+	case finals.Reads == nil:
+		r.Verdict, r.Summary = report.Incomplete, "The history has no final read: no process ends with a successful read that began after the last update."
 	case f.unsettled != "":
 		r.Verdict, r.Summary = report.Incomplete, f.unsettled
 	default:
 		r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Checked %s and found nothing wrong.", scope)
 	}
-	if finals == 1 {
+	if len(finals.Reads) == 1 {
 		r.Assumptions = append(r.Assumptions, "There is one final read, so replicas were not compared.")
 	}
 	if f.excused > 0 {

@@ -19,9 +19,9 @@ import (
 func check(t rapid.TB, entries string) *report.Report {
 	t.Helper()
 	r := &report.Report{}
-	h, err := jepsen.Parse("f", strings.NewReader(sketch.EDN(entries)))
+	sets, err := jepsen.Parse(sketch.Reader(sketch.EDN(entries)), "")
 	if err == nil {
-		err = Check(context.Background(), h, r)
+		err = Check(context.Background(), sets[0], sets[0].Finals(), r)
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -61,6 +61,12 @@ func TestVerdicts(t *testing.T) {
 		{"an add between marked reads", "1 did final-read []; 0 did add 1; 2 did final-read [1]", "incomplete"},
 		{"only a process's last read is final", "0 did add 1; 1 did read []; 1 did read [1]", "pass"},
 		{"marks overrule", "0 did add 1; 1 did read []; 2 did final-read [1]", "pass"},
+		{"a string for a number", `0 did add 7; 1 did read ["7"]`, "fail lost[2 4] unexpected[4]"},
+		{"a map and a nil", "0 did add 7; 1 did read [7 {} nil]", "fail unexpected[4] unexpected[4]"},
+		{"an element in place of the list", "0 did add 7; 1 did read [7]; 1 did read 7", "fail lost[2 6] unexpected[6]"},
+		{"a number and a string, both added", `0 did add 7; 0 did add "7"; 1 did read [7 "7"]`, "pass"},
+		{"unexpected in an early read", "0 did add 1; 1 did read [1 2]; 1 did read [1]", "fail unexpected[4]"},
+		{"unexpected with no final read", "1 did read [2]; 0 did add 1", "fail unexpected[2]"},
 		{"no read", "0 did add 1", "incomplete"},
 		{"only the nemesis", ":nemesis info start", "incomplete"},
 		{"a read before the last update", "0 did read []; 0 did add 1", "incomplete"},

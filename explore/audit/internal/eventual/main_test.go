@@ -1,17 +1,12 @@
 package eventual
 
 import (
-	"flag"
-	"log"
-	"os"
 	"testing"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/sketch"
 )
 
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true", "rapid.checks": "1000"} {
-		if err := flag.Set(name, value); err != nil {
-			log.Fatal(err)
-		}
-	}
-	os.Exit(m.Run())
+	sketch.SeedRapid("1000")
+	m.Run()
 }

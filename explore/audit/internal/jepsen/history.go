@@ -1,27 +1,45 @@
-// Package jepsen reads the history of a Jepsen set test, in EDN or JSON.
+// Package jepsen reads the history of a Jepsen set test, in EDN, JSON or
+// the columns of history.txt.
 package jepsen
 
-import "math"
+import (
+	"math"
 
-// History is what the clients of a test did. The nemesis is left out.
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
+)
+
+// History is what the clients of a test did to one set.
 type History struct {
+	// Key is nil unless the file's values are [key value] pairs.
+	Key *entry.Element
 	// Operations is in order of invocation.
 	Operations []Operation
-	// Elements and Processes hold the names that operations refer to by number.
-	Elements, Processes []string
+	// Elements holds what operations refer to by number.
+	Elements []entry.Element
 	// Repeats is the first line with a read that lists an element twice, or 0.
 	Repeats int
+
+	run *run
+}
+
+// run is what the histories of all keys share.
+type run struct {
+	marked  bool        // some read is marked as final
+	nemesis []int       // the positions of its entries
+	crashes map[int]int // by process, the Call of a last operation whose outcome is Unknown
 }
 
 // Function is what an operation does.
-type Function string
+type Function uint8
 
 // The three functions. A :final-read is a Read that is Final.
 const (
-	Add    Function = "add"
-	Remove Function = "remove"
-	Read   Function = "read"
+	Add Function = iota
+	Remove
+	Read
 )
+
+func (f Function) String() string { return [...]string{"add", "remove", "read"}[f] }
 
 // Outcome is how an operation ended.
 type Outcome uint8
@@ -50,6 +68,9 @@ type Operation struct {
 	Read []int32
 	// Call and Return are positions in the history. No two are equal, Never aside.
 	Call, Return int
+	// Began and Ended are their times in nanoseconds. In a file without times,
+	// positions are a millisecond apart.
+	Began, Ended int64
 	// Line is that of the completion, or of the invocation if there is none.
 	Line int
 }

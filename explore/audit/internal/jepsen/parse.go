@@ -1,22 +1,23 @@
 package jepsen
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
-	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// Detect reads as far as the first entry, and reports whether that looks more
-// like a Jepsen operation than like a line of a causal log.
-func Detect(file string, r io.Reader) (bool, error) {
-	stop, score := errors.New("one entry is enough"), 0
-	err := entry.NewReader(file, r).Each(func(e entry.Value) error {
+// The memory of an entry, with room for its slice to grow and for the checks'
+// tables; of an element in a read; of a process, apart from its name; and of a key's set.
+const entryCost, readCost, processCost, setCost = 176, 5, 192, 1536
+
+// Detect reports whether the first entry looks more like a Jepsen operation
+// than like a line of a causal log.
+func Detect(r *entry.Reader) (bool, error) {
+	score := 0
+	err := r.Peek(func(e entry.Value) error {
 		known := false
 		for key := range e.Pairs() {
 			switch string(key.Word()) {
@@ -29,183 +30,189 @@ func Detect(file string, r io.Reader) (bool, error) {
 		if !known {
 			return errors.New("the entry has neither the fields of a causal log (replica, op, clock) nor those of a Jepsen history (process, type, f)")
 		}
-		return stop
+		return nil
 	})
-	if errors.Is(err, stop) {
-		return score > 0, nil
-	}
-	return false, err
+	return score > 0, err
 }
 
-// Parse reads a history. Errors begin with file and the line.
-func Parse(file string, r io.Reader) (*History, error) {
-	p := parser{reader: entry.NewReader(file, r), processes: map[string]int{}}
-	if err := p.reader.Each(p.entry); err != nil {
+// Parse reads a file as one history, or as one for each key in order of first
+// mention. Functions maps the test's own names, as in "insert=add,get=read".
+// Errors about the input begin with the file and the line.
+func Parse(r *entry.Reader, functions string) (all []*History, err error) {
+	p := parser{reader: r, processes: map[string]int32{}}
+	if p.functions, err = vocabulary(functions); err != nil {
 		return nil, err
 	}
-	h := &History{Elements: p.elements.Names, Processes: p.names, Repeats: p.elements.Repeats}
-	line, err := p.order()
-	if err == nil {
-		line, err = h.pair(p.events)
+	// An unknown function comes before whatever else stopped the reading.
+	if err := r.Each(p.entry); err != nil && p.workload.unknown == nil {
+		return nil, err
 	}
+	for _, step := range []func() (int, error){p.workload.refusal, p.order, p.pair} {
+		if line, err := step(); err != nil {
+			return nil, r.At(line, err)
+		}
+	}
+	all, line, err := p.histories()
 	if err != nil {
-		return nil, fmt.Errorf("%s:%d: %w", file, line, err)
+		return nil, r.At(line, err)
 	}
-	return h, nil
+	return all, nil
 }
 
 type parser struct {
 	reader    *entry.Reader
-	elements  entry.Elements
-	processes map[string]int
-	names     []string
+	functions map[string]meaning
+	workload  workload
+	processes map[string]int32
+	names     []string // of the processes
 	events    []event
-	unindexed bool
-	read      []int32 // reused from entry to entry
+
+	keyed    bool
+	formLine int // the line whose value settled keyed, or 0
+	keys     entry.Elements
+	sets     []*entry.Elements // by key
+
+	unindexed, untimed bool
+	read               []int32 // reused from entry to entry
 }
 
-// event is an invocation or a completion.
+const (
+	none    = -1 // for an event's set, element or completion
+	nemesis = -1 // for its process
+)
+
+// event is an invocation, a completion or an entry of the nemesis.
 type event struct {
-	Operation
-	invoke bool
-	index  int
+	read                              []int32
+	index, time                       int64
+	line                              int
+	process, set, element, completion int32
+	function                          Function
+	outcome                           Outcome
+	invoke, final                     bool
 }
 
 var (
-	fieldNames = []string{"process", "type", "f", "value", "index", "final?", "final"}
+	fieldNames = []string{"process", "type", "f", "value", "index", "time", "final?", "final"}
 	outcomes   = map[string]Outcome{"ok": OK, "fail": Failed, "info": Unknown}
-	functions  = map[string]Function{"add": Add, "remove": Remove, "read": Read, "final-read": Read}
 )
 
-func (p *parser) entry(e entry.Value) error {
-	var process, kind, f, value, index, finalMark, final entry.Value
-	if err := e.Fields(fieldNames, &process, &kind, &f, &value, &index, &finalMark, &final); err != nil {
+func (p *parser) entry(e entry.Value) (err error) {
+	var process, kind, f, value, index, time, finalMark, final entry.Value
+	if err := e.Fields(fieldNames, &process, &kind, &f, &value, &index, &time, &finalMark, &final); err != nil {
 		return err
 	}
+	ev := event{line: p.reader.Line(), process: nemesis, set: none, element: none, completion: none}
+	var indexed, timed, known bool
+	ev.index, indexed = index.Int()
 	if word(process) == "nemesis" {
-		return nil
+		if !indexed && len(p.events) > 0 {
+			ev.index = p.events[len(p.events)-1].index
+		}
+		return p.keep(ev)
 	}
 	for i, field := range []entry.Value{process, kind, f} {
 		if field.Missing() {
 			return fmt.Errorf("the field %q is missing; each operation of a Jepsen history has process, type and f", fieldNames[i])
 		}
 	}
-	ev := event{Operation: Operation{Element: -1, Line: p.reader.Line()}, invoke: word(kind) == "invoke"}
-	var known bool
-	if ev.Outcome, known = outcomes[word(kind)]; !known && !ev.invoke {
+	name := word(f)
+	m, known := p.functions[name]
+	if !known {
+		p.workload.noteUnknown(name, value, ev.line)
+	}
+	if !known || m.ignored {
+		return nil
+	}
+	p.workload.surelySet = p.workload.surelySet || name == "broadcast"
+	ev.function, ev.invoke = m.function, word(kind) == "invoke"
+	ev.final = ev.function == Read && (m.final || word(finalMark) == "true" || word(final) == "true")
+	if ev.outcome, known = outcomes[word(kind)]; !known && !ev.invoke {
 		return fmt.Errorf("unknown type %s; known: invoke, ok, fail, info", kind)
 	}
-	// To skip an unknown function could hide a change to the set.
-	if ev.Function, known = functions[word(f)]; !known {
-		return fmt.Errorf("unknown function %s; a set history has add, remove, read and final-read", f)
-	}
-	ev.Final = ev.Function == Read && (word(f) == "final-read" || word(finalMark) == "true" || word(final) == "true")
-	if ev.index, known = index.Int(); !known {
-		p.unindexed = true
-	}
-	var err error
-	if ev.Process, err = p.process(process); err != nil {
+	ev.time, timed = time.Int()
+	p.unindexed, p.untimed = p.unindexed || !indexed, p.untimed || !timed
+	if ev.process, err = p.process(process); err != nil {
 		return err
 	}
-	if err := p.value(&ev, value); err != nil {
-		return err
+	// Some clients put the error in the value of an operation that is not ok.
+	if ev.invoke || ev.outcome == OK {
+		if err := p.value(&ev, value); err != nil {
+			return err
+		}
 	}
+	return p.keep(ev)
+}
+
+func (p *parser) keep(ev event) error {
 	p.events = append(p.events, ev)
-	return nil
+	return p.reader.Memory.Spend(entryCost + readCost*len(ev.read))
 }
 
 func word(v entry.Value) string { return strings.ToLower(string(v.Word())) }
 
-func (p *parser) process(v entry.Value) (int, error) {
+func (p *parser) process(v entry.Value) (int32, error) {
 	name, err := v.Name()
 	if err != nil {
 		return 0, fmt.Errorf("the process %w", err)
 	}
 	id, known := p.processes[string(name)]
-	if !known {
-		id = len(p.names)
-		p.names = append(p.names, string(name))
-		p.processes[p.names[id]] = id
+	if known {
+		return id, nil
 	}
-	return id, nil
+	id = int32(len(p.names))
+	p.names = append(p.names, string(name))
+	p.processes[p.names[id]] = id
+	return id, p.reader.Memory.Spend(processCost + len(name))
 }
 
 func (p *parser) value(ev *event, v entry.Value) (err error) {
+	result := ev.function == Read && !ev.invoke
 	switch {
-	case ev.Function == Read && ev.Outcome == OK && v.Missing():
+	case result && v.Missing():
 		return errors.New(`a read that is ok needs the field "value"`)
-	case ev.Function == Read && ev.Outcome == OK:
-		p.read, err = p.elements.Set(p.read, v)
-		ev.Read = slices.Clone(p.read)
-	case ev.Function == Read || v.Null():
-	case !ev.invoke && ev.Outcome != OK:
-		// Some clients put the error here.
-	case v.IsList():
-		return errors.New("the element must be a string, number or keyword, not a list; if these are [key value] pairs, audit each key's history by itself")
-	default:
-		ev.Element, err = p.elements.ID(v)
+	case !result && v.Null():
+		return nil
+	}
+	if ev.set, v, err = p.splitKey(ev.function, v); err != nil {
+		return err
+	}
+	switch elements := p.set(ev.set); {
+	case result:
+		p.workload.noteRead(v, ev.line)
+		p.read, err = elements.Set(p.read, v)
+		ev.read = slices.Clone(p.read)
+	case ev.function != Read && !v.Null():
+		ev.element, err = elements.ID("element", v)
 	}
 	return err
 }
 
-// order sorts the events by :index if all have one; otherwise the file's order stands.
-func (p *parser) order() (line int, err error) {
-	if p.unindexed {
-		return 0, nil
+// splitKey gives the set that a value is about, and the value without its key.
+// The first value settles whether the history has keys.
+func (p *parser) splitKey(f Function, v entry.Value) (set int32, rest entry.Value, err error) {
+	key, rest, paired := v.Pair()
+	if p.formLine == 0 {
+		p.formLine, p.keyed = p.reader.Line(), paired && (f != Read || !key.IsList() && (rest.Null() || rest.IsList()))
 	}
-	slices.SortStableFunc(p.events, func(a, b event) int { return cmp.Compare(a.index, b.index) })
-	for i := 1; i < len(p.events); i++ {
-		if earlier, ev := p.events[i-1], p.events[i]; earlier.index == ev.index {
-			return ev.Line, fmt.Errorf("the index %d is also that of line %d", ev.index, earlier.Line)
-		}
+	switch {
+	case !p.keyed && paired && f != Read:
+		return 0, v, fmt.Errorf("the value is a [key value] pair, but that on line %d is not; an element cannot be a list", p.formLine)
+	case !p.keyed:
+		return 0, v, nil
+	case !paired:
+		return 0, v, fmt.Errorf("the value on line %d is a [key value] pair, but this one is not; an element cannot be a list", p.formLine)
 	}
-	return 0, nil
+	if set, err = p.keys.ID("key", key); err == nil && int(set) == len(p.sets) {
+		err = p.reader.Memory.Spend(setCost)
+	}
+	return set, rest, err
 }
 
-// pair joins each invocation to the next event of its process.
-func (h *History) pair(events []event) (line int, err error) {
-	open := map[int]int{}
-	for position, ev := range events {
-		at, busy := open[ev.Process]
-		switch {
-		case ev.invoke && busy:
-			return ev.Line, fmt.Errorf("process %s invokes again before its operation on line %d has completed",
-				history.Quote(h.Processes[ev.Process]), h.Operations[at].Line)
-		case ev.invoke:
-			ev.Call, ev.Return = position, Never
-			open[ev.Process] = len(h.Operations)
-			h.Operations = append(h.Operations, ev.Operation)
-		case !busy:
-			return ev.Line, fmt.Errorf("process %s completes an operation that it has not invoked", history.Quote(h.Processes[ev.Process]))
-		default:
-			delete(open, ev.Process)
-			if err := h.complete(&h.Operations[at], ev, position); err != nil {
-				return ev.Line, err
-			}
-		}
+// set gives the elements of a set, which may be the next new one.
+func (p *parser) set(id int32) *entry.Elements {
+	if int(id) == len(p.sets) {
+		p.sets = append(p.sets, &entry.Elements{})
 	}
-	for _, op := range h.Operations {
-		if op.Function != Read && op.Outcome != Failed && op.Element < 0 {
-			return op.Line, fmt.Errorf("the %s names no element", op.Function)
-		}
-	}
-	return 0, nil
-}
-
-func (h *History) complete(op *Operation, ev event, position int) error {
-	if ev.Function != op.Function {
-		return fmt.Errorf("this %s completes the %s that was invoked on line %d", ev.Function, op.Function, op.Line)
-	}
-	if ev.Element >= 0 {
-		if op.Element >= 0 && op.Element != ev.Element {
-			return fmt.Errorf("the %s completes with %s, but was invoked with %s on line %d",
-				op.Function, history.Quote(h.Elements[ev.Element]), history.Quote(h.Elements[op.Element]), op.Line)
-		}
-		op.Element = ev.Element
-	}
-	op.Outcome, op.Read, op.Line, op.Final = ev.Outcome, ev.Read, ev.Line, op.Final || ev.Final
-	if op.Outcome != Unknown {
-		op.Return = position
-	}
-	return nil
+	return p.sets[id]
 }

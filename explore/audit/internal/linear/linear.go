@@ -11,17 +11,13 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
-	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// The memory that one search may use. Whole reads get less, because to give
-// them up still leaves a verdict.
-const wholeMemory, elementMemory = 512 << 20, 2 << 30
-
 // Check fills in r with the verdict on h, and writes porcupine's page to view
-// unless that is nil. If ctx ends first, it returns ctx's error.
-func Check(ctx context.Context, h *jepsen.History, view io.Writer, r *report.Report) error {
-	return (&checker{h: h, view: view, report: r, wholeMemory: wholeMemory, elementMemory: elementMemory}).check(ctx)
+// unless that is nil. No search takes more than memory bytes. If ctx ends
+// first, it returns ctx's error.
+func Check(ctx context.Context, h *jepsen.History, memory int, view io.Writer, r *report.Report) error {
+	return (&checker{h: h, view: view, report: r, wholeMemory: memory, elementMemory: memory}).check(ctx)
 }
 
 type checker struct {
@@ -45,7 +41,7 @@ func (c *checker) check(ctx context.Context) error {
 
 	var whole *problem
 	result := porcupine.Unknown
-	if calls := len(updates) + len(reads); calls <= c.wholeMemory/stepCost(calls, len(c.h.Elements)) {
+	if calls := len(updates) + len(reads); calls <= mostSteps(c.wholeMemory, calls, len(c.h.Elements)) {
 		whole = wholeProblem(c.h.Elements, updates, reads)
 		result = whole.search(ctx, c.wholeMemory)
 	}
@@ -61,8 +57,8 @@ func (c *checker) check(ctx context.Context) error {
 	illegal, undecided := c.searchElements(ctx, updates, reads)
 	switch {
 	case illegal != nil:
-		return c.fail(ctx, illegal, report.Anomaly{Kind: "nonlinearizable", Element: illegal.names[0]},
-			"No order of the updates of "+history.Quote(illegal.names[0]))
+		return c.fail(ctx, illegal, report.Anomaly{Kind: "nonlinearizable", Element: illegal.names[0].Name},
+			"No order of the updates of "+illegal.names[0].String())
 	case result == porcupine.Illegal && undecided == nil:
 		return c.fail(ctx, whole, report.Anomaly{Kind: "nonatomic"}, "Each element by itself is linearizable, but no single order of all updates")
 	case result == porcupine.Illegal:
@@ -70,8 +66,8 @@ func (c *checker) check(ctx context.Context) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case undecided != nil:
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The search for an order of the operations on %s was stopped at the most steps that are sure to fit in %d MiB. Record a shorter history, or one with fewer operations at once.",
-			history.Quote(undecided.names[0]), c.elementMemory>>20)
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The search for an order of the operations on %s was stopped at the most steps that are sure to fit in %d MiB. Allow more with --memory, or record a shorter history or one with fewer operations at once.",
+			undecided.names[0], c.elementMemory>>20)
 		return nil
 	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Each element by itself is linearizable: %s. The atomicity of reads was not checked.", scope)

@@ -19,12 +19,12 @@ import (
 
 func newChecker(t rapid.TB, entries string) (*checker, *strings.Builder) {
 	t.Helper()
-	h, err := jepsen.Parse("f", strings.NewReader(sketch.EDN(entries)))
+	sets, err := jepsen.Parse(sketch.Reader(sketch.EDN(entries)), "")
 	if err != nil {
 		t.Fatal(err)
 	}
 	view := &strings.Builder{}
-	return &checker{h, view, &report.Report{}, wholeMemory, elementMemory}, view
+	return &checker{sets[0], view, &report.Report{}, 1 << 30, 1 << 30}, view
 }
 
 func outcome(t rapid.TB, c *checker) string {

@@ -3,6 +3,7 @@ package linear
 import (
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 )
 
@@ -30,7 +31,7 @@ func relevant(h *jepsen.History) (updates, reads []*jepsen.Operation) {
 	return updates, reads
 }
 
-func wholeProblem(names []string, updates, reads []*jepsen.Operation) *problem {
+func wholeProblem(names []entry.Element, updates, reads []*jepsen.Operation) *problem {
 	p := &problem{names: names, whole: true}
 	for _, op := range updates {
 		p.calls = append(p.calls, &call{Operation: op, bit: int(op.Element)})
@@ -48,8 +49,8 @@ func wholeProblem(names []string, updates, reads []*jepsen.Operation) *problem {
 // elementProblem takes one element's updates, in order of invocation, and what
 // each read says of it. While none of the updates is under way the element
 // cannot change, so of the reads in such a lull, one with each answer is enough.
-func elementProblem(element int32, name string, updates, reads []*jepsen.Operation) *problem {
-	p := &problem{names: []string{name}}
+func elementProblem(element int32, name entry.Element, updates, reads []*jepsen.Operation) *problem {
+	p := &problem{names: []entry.Element{name}}
 	var calls, returns []int
 	for _, op := range updates {
 		p.calls = append(p.calls, &call{Operation: op})

@@ -6,13 +6,14 @@ import (
 	"html"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/anishathalye/porcupine"
 	"github.com/zeebo/xxh3"
 
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 	"github.com/crdtcheck/crdtcheck/explore/audit/internal/jepsen"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
-	"github.com/crdtcheck/crdtcheck/history"
 )
 
 // bitset is a state of the model: a string, as porcupine keeps every state.
@@ -38,17 +39,22 @@ type call struct {
 
 // problem is a history to linearize: the whole one, or that of one element.
 type problem struct {
-	names []string // of the bits
+	names []entry.Element // of the bits
 	calls []*call
 	whole bool
 }
 
 func setBytes(elements int) int { return (elements + 7) / 8 }
 
-// stepCost is about the memory that porcupine keeps for each step it takes.
-func stepCost(calls, elements int) int {
-	const overhead = 160
-	return calls/8 + setBytes(elements) + overhead
+// mostSteps is how many steps of a search are sure to fit in memory bytes.
+// Porcupine keeps each call in several forms, and for each step the calls
+// taken and the state.
+func mostSteps(memory, calls, elements int) int {
+	const callOverhead, stepOverhead = 640, 192
+	state := int64(setBytes(elements))
+	// The allocator rounds a size up by as much as an eighth.
+	step := (int64(calls/8)+state)*9/8 + stepOverhead
+	return int(max(0, int64(memory)-int64(calls)*(callOverhead+state)) / step)
 }
 
 // limit stops a search. Porcupine takes no context and has no bound on memory,
@@ -88,11 +94,11 @@ func (p *problem) describeCall(c *call) string {
 	case c.Function == jepsen.Read && p.whole:
 		return "read " + p.describeSet(c.read)
 	case c.Function == jepsen.Read:
-		return fmt.Sprintf("read %s %s", words.Has(c.read.has(0)), history.Quote(p.names[0]))
+		return fmt.Sprintf("read %s %s", words.Has(c.read.has(0)), p.names[0])
 	case c.Outcome == jepsen.Unknown:
-		return fmt.Sprintf("%s %s (outcome unknown)", c.Function, history.Quote(p.names[c.bit]))
+		return fmt.Sprintf("%s %s (outcome unknown)", c.Function, p.names[c.bit])
 	}
-	return fmt.Sprintf("%s %s", c.Function, history.Quote(p.names[c.bit]))
+	return fmt.Sprintf("%s %s", c.Function, p.names[c.bit])
 }
 
 func (p *problem) describeSet(s bitset) string {
@@ -100,13 +106,13 @@ func (p *problem) describeSet(s bitset) string {
 	var names []string
 	for bit, name := range p.names {
 		if s.has(bit) {
-			names = append(names, name)
+			names = append(names, name.String())
 		}
 	}
 	if more := len(names) - mostNamed; more > 0 {
-		return fmt.Sprintf("%s and %d more", history.FormatSet(names[:mostNamed]), more)
+		return fmt.Sprintf("{%s} and %d more", strings.Join(names[:mostNamed], ", "), more)
 	}
-	return history.FormatSet(names)
+	return "{" + strings.Join(names, ", ") + "}"
 }
 
 func (p *problem) operations() []porcupine.Operation {
@@ -130,8 +136,10 @@ func (p *problem) operations() []porcupine.Operation {
 
 // search gives Unknown if ctx ends, or once its steps might fill memory bytes.
 func (p *problem) search(ctx context.Context, memory int) porcupine.CheckResult {
-	l := limit{ctx: ctx, steps: memory / stepCost(len(p.calls), len(p.names))}
+	l := limit{ctx: ctx, steps: mostSteps(memory, len(p.calls), len(p.names))}
 	switch {
+	case l.steps == 0:
+		return porcupine.Unknown
 	case porcupine.CheckOperations(p.model(l.allows), p.operations()):
 		return porcupine.Ok
 	case l.stopped:
@@ -153,7 +161,7 @@ func (p *problem) inspect(ctx context.Context, memory int) *inspection {
 	if len(p.calls) > mostCalls {
 		return nil
 	}
-	l := limit{ctx: ctx, steps: min(memory/stepCost(len(p.calls), len(p.names)), mostWork/len(p.calls))}
+	l := limit{ctx: ctx, steps: min(mostSteps(memory, len(p.calls), len(p.names)), mostWork/len(p.calls))}
 	_, info := porcupine.CheckOperationsVerbose(p.model(l.allows), p.operations(), 0)
 	if l.stopped {
 		return nil

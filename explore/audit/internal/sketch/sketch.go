@@ -1,10 +1,18 @@
-// Package sketch lets tests write Jepsen histories briefly.
+// Package sketch lets tests write histories briefly, and seeds their random ones.
 package sketch
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/budget"
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/entry"
 )
+
+// Reader reads text as a file called f.
+func Reader(text string) *entry.Reader {
+	return entry.NewReader("f", strings.NewReader(text), budget.New(budget.Default))
+}
 
 // EDN expands entries that are separated by semicolons. Each is a process, a
 // type, a function and perhaps a value, as in "0 invoke add 1". The type "did"

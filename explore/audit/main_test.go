@@ -1,0 +1,12 @@
+package audit_test
+
+import (
+	"testing"
+
+	"github.com/crdtcheck/crdtcheck/explore/audit/internal/sketch"
+)
+
+func TestMain(m *testing.M) {
+	sketch.SeedRapid("300")
+	m.Run()
+}
