@@ -11,9 +11,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/google/renameio/v2/maybe"
 	"github.com/zeebo/xxh3"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/atomicfile"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 )
 
@@ -107,7 +107,7 @@ func (c *Checkpoint) save(position Position, sides []*model.Problem) error {
 	if err != nil {
 		return err
 	}
-	if err := maybe.WriteFile(c.Path, data, 0o644); err != nil {
+	if err := atomicfile.Write(c.Path, data); err != nil {
 		return fmt.Errorf("cannot write checkpoint %s: %w", c.Path, err)
 	}
 	return nil

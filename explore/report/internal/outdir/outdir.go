@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/google/renameio/v2/maybe"
+	"github.com/crdtcheck/crdtcheck/explore/internal/atomicfile"
 )
 
 // ledgerFile lists what the last run wrote, as sha256sum would. Only a file
@@ -71,7 +71,7 @@ func (f Folder) Replace(files map[string][]byte) error {
 }
 
 func (f Folder) write(name string, content []byte) error {
-	return maybe.WriteFile(filepath.Join(f.Path, name), content, 0o666)
+	return atomicfile.Write(filepath.Join(f.Path, name), content)
 }
 
 func ledgerLine(name string, content []byte) string {
