@@ -118,8 +118,11 @@ func mutantOptions(t *rapid.T, m mutant) explore.Options {
 		o.Skew = pick(t, "skew", 0, 1)
 	}
 	o.Properties = pick(t, "properties", nil, nil, []string{"convergence"}, []string{"spec"}, []string{"sequential"}, []string{"merge-laws"})
-	if slices.Contains(o.Properties, "merge-laws") && (m.Style == impls.Op || o.Replicas > 2) {
+	if slices.Contains(o.Properties, "merge-laws") && (m.Style == impls.Op || o.Replicas > 2) || slices.Contains(o.Properties, "sequential") && m.Spec == "own" {
 		o.Properties = nil
+	}
+	if m.Limit == 0 && !slices.Contains(o.Properties, "merge-laws") {
+		o.Setup = pick(t, "setup", "", "", "", "r1 add a", "r2 add a; r1 remove a")
 	}
 	// Each of these multiplies the plain engine's systems.
 	if m.Style != impls.Op && (o.Restarts > 0 || o.Skew > 0) || m.Style == impls.Delta && o.Network != "causal" {
@@ -167,7 +170,7 @@ func TestEnginesAgreeOnMutants(t *testing.T) {
 			}
 			got = check(t, set, o)
 		}
-		wantSame(t, variant, fast, got, variant != "no promises")
+		wantSame(t, variant, fast, got, variant != "no promises" && (variant != "shards" || o.Setup == ""))
 		wantReplays(t, set, fast)
 	})
 	if verdicts[report.Pass] < 10 || verdicts[report.Fail] < 10 || verdicts[report.Incomplete] > 0 {

@@ -19,7 +19,10 @@ import (
 // it is correct, except that it misbehaves in a few calls picked by a hash.
 // Faults thus sit on single edges of the search, where a reduction could hide them.
 type mutant struct {
-	Spec     string
+	// Spec is "own" for a type that lists its updates, and reads the set that they would make with their number.
+	Spec string
+	// Limit, unless 0, is the most adds that an own type's invariant allows. It refuses to make more.
+	Limit    int
 	Style    impls.Style
 	Portable bool
 	// Symmetric mutants pick their calls by counts alone.
@@ -40,6 +43,9 @@ var mutants = rapid.Custom(func(t *rapid.T) mutant {
 		Effect:    pick(t, "effect", "mark", "mark", "mark quietly", "mark to refuse", "forget", "fail"),
 		Salt:      rapid.Uint32().Draw(t, "salt"), Rarity: pick[uint32](t, "rarity", 2, 5, 17, 61),
 		LeastUpdates: pick(t, "least updates", 1, 2, 2, 3, 3),
+	}
+	if pick(t, "own", true, false, false) {
+		m.Spec, m.Limit = "own", pick(t, "limit", 0, 0, 0, 1, 2)
 	}
 	m.Call = pick(t, "call", map[impls.Style][]string{
 		impls.State: {"merge", "merge", "merge", "update", "restart"},
@@ -133,7 +139,35 @@ func (m mutant) read(oracle *spec.Spec, s *logSet) []string {
 	return read
 }
 
+// ownType makes the mutant of an add-wins set a type that lists its updates.
+func (m mutant) ownType() impls.Type[*logSet] {
+	m.Spec = "add-wins"
+	set := m.set()
+	read, update := set.Read, set.Update
+	adds := func(s *logSet) int {
+		return len(slices.DeleteFunc(slices.Clone(s.updates), func(u history.Update) bool { return u.Kind != "add" }))
+	}
+	set.Spec, set.Read, set.Updates = "", nil, []string{"add a", "remove a"}
+	set.Value = func(s *logSet) any { return map[string]any{"has": read(s), "adds": adds(s)} }
+	set.Update = func(s *logSet, u impls.Update) (any, error) {
+		if u.Element = u.Args; m.Limit > 0 && u.Kind == "add" && adds(s) >= m.Limit {
+			return nil, impls.ErrRefused
+		}
+		return update(s, u)
+	}
+	set.Invariant = func(s *logSet) error {
+		if m.Limit > 0 && adds(s) > m.Limit {
+			return errors.New("too many")
+		}
+		return nil
+	}
+	return set
+}
+
 func (m mutant) set() impls.Type[*logSet] {
+	if m.Spec == "own" {
+		return m.ownType()
+	}
 	oracle := specNamed(m.Spec)
 	set := impls.Type[*logSet]{
 		Name: "mutant", Spec: m.Spec, Portable: m.Portable, Symmetric: m.Symmetric,

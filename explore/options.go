@@ -11,8 +11,12 @@ type Options struct {
 	// Replicas, Ops and Elements default to 3, 5 and 2, and for [Random] to
 	// 16, 200 and 32. Ops bounds the updates of all replicas together.
 	Replicas, Ops, Elements int
-	// ElementNames replaces the elements a, b, and so on.
+	// ElementNames replaces the elements a, b, and so on. A type that lists its own updates has none.
 	ElementNames []string
+
+	// Setup is some updates, written as a schedule such as "r1 add a; r2 add b",
+	// that are made first and that every replica has seen. They do not count toward Ops.
+	Setup string
 
 	// Spec is the specification; by default, the one that the set claims.
 	Spec *spec.Spec

@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/crdtcheck/crdtcheck/explore"
@@ -27,6 +28,14 @@ func TestImpossibleStepsSayWhy(t *testing.T) {
 		{"or-set", "r1 add a\nr1 removeWins a", "test:2: unknown add-wins update"},
 		{"corrected-state", "r1 removeWin a", `did you mean "removeWins"`},
 		{"or-set", "spec add-wins", "no steps"},
+		{"or-set", "\r\n\rr1 mrege r2", `test:3: unknown verb "mrege" (did you mean "merge"?)`},
+		{"or-set", "r1 remov a", `(did you mean "remove"?)`},
+		{"or-set", "r1 add(a)", "unknown add-wins update"},
+		{"or-set", "r1 " + strings.Repeat("x", 1000), "xxx…"},
+		{"or-set", "r1 add", "needs an element"},
+		{"or-set", "r1 add b c", "and only one"},
+		{"or-set", "r1 add a at", "and only one"},
+		{"or-set", "r1 expect 3", "elements in braces"},
 	} {
 		_, err := explore.Replay(context.Background(), named(c.set), schedule(c.text), explore.Options{})
 		wantError(t, err, c.want)

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -13,7 +14,10 @@ var (
 	tagForm     = regexp.MustCompile(`^([rR][0-9]+)\.([0-9]+)$`)
 	kindForm    = regexp.MustCompile(`^(?i:add|remove)[A-Za-z0-9_-]*$`)
 
-	// The kinds here only serve suggestions: each specification has its own.
+	// setForm is an opening brace that no key of a JSON object follows.
+	setForm = regexp.MustCompile(`^\{\s*(?:[^"\s]|$|"(?:[^"\\]|\\.)*(?:$|"\s*(?:[^:\s]|$)))`)
+
+	// The kinds here are examples: each type has its own.
 	verbWords = []string{"add", "remove", "removeWins", "send", "merge", "deliver", "restart", "expect"}
 )
 
@@ -25,16 +29,19 @@ func (p *scheduleParser) parseStep(first word, s *scanner) error {
 	if err != nil {
 		return err
 	}
-	words, err := s.words()
-	if err != nil {
-		return err
-	}
-	if len(words) == 0 {
+	if !s.more() {
 		return fmt.Errorf("%s needs a verb: %s", ReplicaName(replica), strings.Join(verbWords, ", "))
 	}
 	step := Step{Replica: replica, Line: p.line}
-	verb, args := words[0].text, words[1:]
-	switch strings.ToLower(verb) {
+	verb, err := s.word()
+	if err == nil && verb.is("expect") && s.more() && !setForm.MatchString(s.rest) {
+		step.Value, err = s.value()
+	}
+	args, argsErr := s.words()
+	if err = cmp.Or(err, argsErr); err != nil {
+		return err
+	}
+	switch strings.ToLower(verb.text) {
 	case "send":
 		step.Verb = Send
 		step.Snapshot, err = p.newSnapshot(args)
@@ -50,14 +57,13 @@ func (p *scheduleParser) parseStep(first word, s *scanner) error {
 			err = fmt.Errorf("unexpected %q after restart", clip(args[0].text))
 		}
 	case "expect":
-		step.Verb = Expect
-		step.Elements, err = p.elements(args)
-	default:
-		if !kindForm.MatchString(verb) {
-			return Unknown("verb", clip(verb), verbWords)
+		if step.Verb = Expect; step.Value == "" {
+			step.Elements, err = p.elements(args)
+		} else if len(args) > 0 {
+			err = fmt.Errorf("unexpected %q after the value", clip(args[0].text))
 		}
-		step.Verb, step.Kind = Apply, verb
-		err = p.parseUpdate(&step, args)
+	default:
+		err = p.parseUpdate(&step, append([]word{verb}, args...))
 	}
 	p.schedule.Steps = append(p.schedule.Steps, step)
 	return err
@@ -87,18 +93,26 @@ func (p *scheduleParser) soleName(args []word, what, example string) (string, er
 	return p.name(args[0])
 }
 
-func (p *scheduleParser) parseUpdate(step *Step, args []word) (err error) {
-	if len(args) > 1 && args[1].is("at") {
-		if len(args) != 3 {
-			return errors.New(`"at" takes one time, as in "r1 add a at 3"`)
-		}
-		if step.Time, err = wholeNumber("a time", args[2].text, maxScheduleTime); err != nil {
+// parseUpdate takes any words, since only a type knows its updates.
+func (p *scheduleParser) parseUpdate(step *Step, words []word) (err error) {
+	if last := len(words) - 1; last > 1 && words[last-1].is("at") {
+		if step.Time, err = wholeNumber("a time", words[last].text, maxScheduleTime); err != nil {
 			return err
 		}
-		args = args[:1]
+		words = words[:last-1]
 	}
-	step.Element, err = p.soleName(args, "an element", "r1 add a")
-	return err
+	names := make([]string, len(words))
+	for i, w := range words {
+		if w.isMark() {
+			return fmt.Errorf("unexpected %q in an update: put a word in quotes if it holds spaces or punctuation", w.text)
+		} else if names[i], err = p.name(w); err != nil {
+			return err
+		}
+	}
+	if step.Kind, step.Args = names[0], names[1:]; len(step.Args) == 1 && kindForm.MatchString(step.Kind) {
+		step.Element, step.Args = step.Args[0], nil
+	}
+	return nil
 }
 
 func (p *scheduleParser) newSnapshot(args []word) (string, error) {
@@ -156,7 +170,7 @@ func (p *scheduleParser) messages(args []word) ([]ID, error) {
 
 func (p *scheduleParser) elements(args []word) ([]string, error) {
 	if len(args) < 2 || !args[0].is("{") || !args[len(args)-1].is("}") {
-		return nil, errors.New("expect takes one set in braces, such as {} or {a, b}")
+		return nil, errors.New("expect takes one set in braces, such as {} or {a, b}, or a JSON value")
 	}
 	elements := []string{}
 	for i, w := range args[1 : len(args)-1] {

@@ -144,6 +144,16 @@ func appendEscape(text []byte, rest string) ([]byte, string, error) {
 	return append(text, byte(r)), tail, nil
 }
 
+// value reads one JSON value.
+func (s *scanner) value() (Value, error) {
+	r := valueReader{s.rest}
+	text, err := r.value(0)
+	if s.rest = r.rest; errors.Is(err, errNotJSON) {
+		err = errors.New(`expect takes a set in braces, such as {a, b}, or JSON, such as 3, "text" or {"a": [1]}`)
+	}
+	return Value(text), err
+}
+
 // phrase reads the rest of the statement as one value: a quoted word, or bare
 // text in which a shell's quotes are kept for whoever runs it.
 func (s *scanner) phrase() (string, error) {

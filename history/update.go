@@ -24,12 +24,14 @@ func ReplicaName(replica int) string {
 	return "r" + strconv.Itoa(replica+1)
 }
 
-// Update is one accepted change to a set.
+// Update is one accepted change to a replica.
 type Update struct {
 	ID
-	// Kind begins with "add" or "remove". A specification declares its kinds.
-	Kind    string
+	// Kind is the update's first word. A set's begins with "add" or "remove".
+	Kind string
+	// Element is what a set's update names, and Args the further words of any other.
 	Element string
+	Args    []string
 	// Time is a logical time from 1. Concurrent updates may share one.
 	Time int
 	// Clock counts each replica's updates in the causal past, this one

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -47,7 +48,17 @@ func (s Step) String() string {
 	replica := ReplicaName(s.Replica)
 	switch s.Verb {
 	case Apply:
-		line := replica + " " + Quote(s.Kind) + " " + Quote(s.Element)
+		line := replica + " " + Quote(s.Kind)
+		if s.Args == nil && (s.Element != "" || kindForm.MatchString(s.Kind)) {
+			line += " " + Quote(s.Element)
+		}
+		for i, arg := range s.Args {
+			if i == len(s.Args)-2 && strings.EqualFold(arg, "at") {
+				line += " " + strconv.Quote(arg) // or the last word would be a time
+			} else {
+				line += " " + Quote(arg)
+			}
+		}
 		if s.Time != 0 {
 			line += " at " + strconv.Itoa(s.Time)
 		}
@@ -64,7 +75,7 @@ func (s Step) String() string {
 	case Restart:
 		return replica + " restart"
 	case Expect:
-		return replica + " expect " + FormatSet(s.Elements)
+		return replica + " expect " + cmp.Or(string(s.Value), FormatSet(s.Elements))
 	}
 	return replica + " verb(" + strconv.Itoa(int(s.Verb)) + ")"
 }

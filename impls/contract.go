@@ -1,4 +1,5 @@
-// Package impls is the contract between the checker and a replicated set.
+// Package impls is the contract between the checker and a replicated data type.
+// Whatever its type, what is checked is called a set here.
 //
 // A Go set fills in a [Type]. [Set] and [Session] are the layer below, for
 // drivers such as the subprocess adapter. The built-in sets, in the folders
@@ -25,9 +26,13 @@ const (
 // Update is a change that a replica is asked to make.
 type Update struct {
 	// ID is unique in a history. Its Replica is the one that makes the update.
-	ID      history.ID
-	Kind    string
+	ID history.ID
+	// Kind is the update's first word, such as "add".
+	Kind string
+	// Element is what a set's update names.
 	Element string
+	// Args is the rest of an update that [Type.Updates] lists: "0 alice" for "book 0 alice".
+	Args string
 	// Time is a logical time from 1. Concurrent updates may share one.
 	Time int
 }
@@ -65,6 +70,8 @@ type Info struct {
 	// Kinds lists the updates that the set knows. If empty, it is taken to
 	// know those of the specification that it is checked against.
 	Kinds []string
+	// Updates, unless nil, declares an own type; see [Type].
+	Updates []string
 	// Symmetric and Portable are the promises described at [Type].
 	Symmetric, Portable bool
 	// The optional calls that the session supports.
@@ -86,7 +93,7 @@ const (
 	DoMerge               // Handle, From
 	DoDeliver             // Handle, Message, Live
 	DoJoin                // Message, Next, Live → Message, Dump (of the message, unless Live)
-	DoRead                // Handle → Elements
+	DoRead                // Handle, Valued → Elements or Value, Broken
 	DoDrop                // Handle
 	DoDump                // Handle → Dump
 	DoClone               // Handle, From
@@ -101,6 +108,8 @@ type Call struct {
 	// replica shows. Otherwise a message is a value that nothing changes, and
 	// that any session of the same set may deliver.
 	Live bool
+	// Valued: the replica is no set, so it reads a Value and an update names no Element.
+	Valued bool
 
 	Handle, From      int
 	Replica, Replicas int
@@ -109,6 +118,9 @@ type Call struct {
 
 	Refused  bool
 	Elements []string
+	Value    history.Value
+	// Broken, if not empty, says how the read breaks an invariant.
+	Broken string
 	// Dump is written over whatever the field held, reusing its capacity.
 	Dump []byte
 	// Err is a failure of the set's own code.

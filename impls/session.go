@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls/internal/deep"
 )
 
@@ -33,11 +34,14 @@ func (t *Type[S]) validate() error {
 	}
 	need("New", t.New != nil)
 	need("Update", t.Update != nil)
-	need("Read", t.Read != nil)
+	need("Read", t.Read != nil || t.Value != nil || t.Updates != nil)
+	need("Value", t.Value != nil || t.Updates == nil)
 	need("Merge or Deliver", t.Merge != nil || t.Deliver != nil)
 	switch replica := reflect.TypeFor[S](); {
 	case missing != nil:
 		return fmt.Errorf("its Type lacks %s", strings.Join(missing, ", "))
+	case t.Read != nil && t.Value != nil:
+		return errors.New("its Type has both Read, which is for sets, and Value")
 	case t.Join != nil && t.style() != Delta:
 		return errors.New("its Type has Join, which is for delta sets; those need both Merge and Deliver")
 	case !holdsReference(replica):
@@ -79,6 +83,7 @@ type session[S any] struct {
 	slots    []slot[S]
 	states   deep.Walker[S]
 	messages deep.Walker[any]
+	json     []byte
 }
 
 // slot holds the replica of one handle.
@@ -89,8 +94,12 @@ type slot[S any] struct {
 
 func (s *session[S]) Info() Info {
 	t := &s.set
+	updates := slices.Clone(t.Updates)
+	if updates == nil && t.Value != nil {
+		updates = []string{}
+	}
 	return Info{
-		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds),
+		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: updates,
 		Symmetric: t.Symmetric, Portable: t.Portable,
 		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
 	}
@@ -125,8 +134,7 @@ func (s *session[S]) call(c *Call) error {
 	case c.Do == DoJoin && t.Join != nil:
 		return s.join(c)
 	case c.Do == DoRead:
-		// Read may return the replica's own slice, which a later call would change.
-		c.Elements = slices.Clone(t.Read(s.at(c.Handle)))
+		return s.read(c)
 	case c.Do == DoDrop:
 		s.slots[c.Handle] = slot[S]{}
 	case c.Do == DoDump:
@@ -169,6 +177,22 @@ func (s *session[S]) holds(handle int) bool {
 
 func (s *session[S]) at(handle int) S           { return s.slots[handle].replica }
 func (s *session[S]) put(handle int, replica S) { s.slots[handle] = slot[S]{replica, true} }
+
+func (s *session[S]) read(c *Call) (err error) {
+	t, replica := &s.set, s.at(c.Handle)
+	if t.Read != nil {
+		// Read may return the replica's own slice, which a later call would change.
+		c.Elements = slices.Clone(t.Read(replica))
+	} else if s.json, err = deep.AppendJSON(s.json[:0], t.Value(replica)); err == nil {
+		c.Value, err = history.ParseValue(s.json)
+	}
+	if c.Broken = ""; t.Invariant != nil {
+		if broken := t.Invariant(replica); broken != nil {
+			c.Broken = cmp.Or(broken.Error(), "no reason was given")
+		}
+	}
+	return err
+}
 
 func (s *session[S]) clone(c *Call) error {
 	if s.set.Clone != nil {

@@ -1,8 +1,9 @@
 package impls
 
-// Type describes a Go set whose replicas have type S, usually a pointer.
-// New, Update, Read, and Merge or Deliver are required: Merge alone makes a
-// state-based set, Deliver alone an op-based one, and both a delta set.
+// Type describes a Go set, or a type of your own, whose replicas have type S,
+// usually a pointer. New, Update, and Merge or Deliver are required: Merge alone
+// makes it state-based, Deliver alone op-based, and both delta-based. A set also
+// needs Read, and a type of your own Updates and Value.
 //
 // The functions are called from several goroutines, never on one replica at
 // once. An error or a panic is reported as a violation, with its schedule.
@@ -14,6 +15,9 @@ type Type[S any] struct {
 	// Kinds lists the updates that the set knows; by default, those of the
 	// specification.
 	Kinds []string
+	// Updates lists the updates of a type of your own, each as some words, such
+	// as "book 0". Any of them may be refused. Such a type has no Spec or Kinds.
+	Updates []string
 
 	// New returns an empty replica. replica counts from 0 up to replicas-1.
 	New func(replica, replicas int) S
@@ -26,6 +30,12 @@ type Type[S any] struct {
 	Deliver func(s S, message any) error
 	// Read lists the elements, in any order. It is called after every step.
 	Read func(s S) []string
+	// Value is Read for any other type. Values are compared as JSON, in which
+	// private fields count, and nil slices and maps are empty ones. The order of
+	// a slice counts, so sort one whose order means nothing.
+	Value func(s S) any
+	// Invariant, if set, is called with each read. An error is a violation, and says why.
+	Invariant func(s S) error
 
 	// Join, if set, combines two deltas of one replica, the earlier first.
 	Join func(earlier, later any) (any, error)

@@ -63,7 +63,8 @@ func (c *Counterexample) size() string { return words.Size(c.Updates, c.Replicas
 
 // namedRead is one side of a failure's comparison.
 type namedRead struct {
-	Label, Read string
+	// Marked is the part of a value that the other lacks. Read comes before it, and After after.
+	Label, Read, Marked, After string
 	// Verdict gives the colour. It is empty where either read may be the wrong one.
 	Verdict Verdict
 }
@@ -80,10 +81,34 @@ func (f *Failure) reads() []namedRead {
 	}
 	own := history.ReplicaName(f.Replica) + " reads"
 	width := max(len(own), len(label)) + 2
-	return []namedRead{
-		{pad(own, width), history.FormatSet(f.Read), wrong},
-		{pad(label, width), history.FormatSet(f.Expected), right},
+	reads := []namedRead{
+		{Label: pad(own, width), Read: history.FormatSet(f.Read), Verdict: wrong},
+		{Label: pad(label, width), Read: history.FormatSet(f.Expected), Verdict: right},
 	}
+	if f.Value == "" {
+		return reads
+	}
+	before, marked, after := words.Difference(f.Value, f.ExpectedValue)
+	// Long values show only the difference and its surroundings, so that each fits a line.
+	const widestWhole, context, widestMark = 56, 16, 20
+	if characters := []rune(before); max(columns(string(f.Value)), columns(string(f.ExpectedValue))) > widestWhole {
+		if len(characters) > context {
+			before = "…" + string(characters[len(characters)-context:])
+		}
+		after, marked = words.Clip(after, context), [2]string{words.Clip(marked[0], widestMark), words.Clip(marked[1], widestMark)}
+	}
+	for i := range reads {
+		reads[i].Read, reads[i].Marked, reads[i].After = Printable(before), Printable(marked[i]), Printable(after)
+	}
+	return reads
+}
+
+// lines gives the read, and under a value the carets that point at the difference.
+func (r namedRead) lines() (read, carets string) {
+	if r.Marked+r.After != "" {
+		carets = strings.Repeat(" ", columns(r.Read)) + strings.Repeat("^", max(columns(r.Marked), 1))
+	}
+	return r.Read + r.Marked + r.After, carets
 }
 
 func (t *Trace) failsAt(event int) bool { return t.Failure != nil && t.Failure.Event == event }
@@ -116,7 +141,10 @@ func (t *Trace) note(event int) string {
 
 // shortRead is the read for a diagram's row, which a large set would swamp.
 func (e Event) shortRead() string {
-	const most = 12
+	const most, mostCharacters = 12, 80
+	if e.Value != "" {
+		return Printable(words.Clip(string(e.Value), mostCharacters))
+	}
 	if len(e.Read) <= most {
 		return history.FormatSet(e.Read)
 	}

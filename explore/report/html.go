@@ -55,6 +55,7 @@ type pageRun struct {
 
 type pageView struct {
 	Read  []string `json:"read"`
+	Value string   `json:"value"`
 	State string   `json:"state"`
 }
 
@@ -89,6 +90,7 @@ type pageFailure struct {
 	Event    int         `json:"event"`
 	Replica  int         `json:"replica"`
 	Read     []string    `json:"read"`
+	Value    string      `json:"value"`
 	Compared bool        `json:"compared"`
 	Argument []pageClaim `json:"argument"`
 }
@@ -167,7 +169,7 @@ func newPageRun(t *Trace) pageRun {
 	if f := t.Failure; f != nil {
 		run.Failure = &pageFailure{
 			Summary: Printable(f.Summary), Reads: f.reads(),
-			Event: f.Event, Replica: f.Replica, Read: convert(f.Read, history.Quote), Compared: f.Compared,
+			Event: f.Event, Replica: f.Replica, Read: convert(f.Read, history.Quote), Value: Printable(string(f.Value)), Compared: f.Compared,
 			Argument: convert(f.Argument, newClaim),
 		}
 	}
@@ -175,7 +177,7 @@ func newPageRun(t *Trace) pageRun {
 }
 
 func newPageView(o Observation) pageView {
-	return pageView{Read: convert(o.Read, history.Quote), State: printableLines(o.State)}
+	return pageView{Read: convert(o.Read, history.Quote), Value: Printable(string(o.Value)), State: printableLines(o.State)}
 }
 
 func newPageEvent(e Event, reasons []int) pageEvent {

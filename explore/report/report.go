@@ -1,7 +1,11 @@
 // Package report holds the outcome of a run as data, and renders it.
 package report
 
-import "github.com/crdtcheck/crdtcheck/history"
+import (
+	"encoding/json"
+
+	"github.com/crdtcheck/crdtcheck/history"
+)
 
 // Format is the version of the JSON form of a [Report].
 const Format = 1
@@ -78,6 +82,8 @@ type Bounds struct {
 	Skew         int      `json:"skew"`
 	// Merges bounds merges and deliveries together; 0 means no bound.
 	Merges int `json:"merges"`
+	// Setup is the updates that came before every history, as a schedule.
+	Setup string `json:"setup,omitempty"`
 }
 
 // Tally counts the updates of one kind.
@@ -90,15 +96,17 @@ type Tally struct {
 type Counterexample struct {
 	// Property is spec, convergence, merge-laws or sequential; agreement for a
 	// comparison; or one that is always checked: refusal, error, hang,
-	// isolation, expect.
+	// isolation, invariant, expect.
 	Property string `json:"property"`
-	// Replicas, Updates and Elements count what the steps use.
+	// Replicas, Updates and Elements count what the steps use; the last two leave out a set-up.
 	Replicas int      `json:"replicas"`
 	Updates  int      `json:"updates"`
 	Elements int      `json:"elements"`
 	Steps    []string `json:"steps"`
 	// Explanation is the failure's summary followed by its argument.
 	Explanation []string `json:"explanation"`
+	// Values are the two that differ, if the type reads values and the failure compares two.
+	Values []json.RawMessage `json:"values,omitempty"`
 	// Text is the schedule as a file, header included.
 	Text string `json:"schedule"`
 	// Against is the second set's run of the same history, in a comparison.

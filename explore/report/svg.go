@@ -86,7 +86,11 @@ func (p *picture) explain(t *Trace) {
 	p.y += space
 	if reads := f.reads(); reads != nil {
 		for _, read := range reads {
-			p.paragraph("strong verdict-"+string(read.Verdict), read.Label, read.Read)
+			text, carets := read.lines()
+			if p.paragraph("strong verdict-"+string(read.Verdict), read.Label, text); carets != "" && columns(read.Label+text) <= p.width/glyphWidth {
+				marks := strings.TrimLeft(carets, " ")
+				p.paragraph("strong verdict-fail", pad("", len(read.Label)+len(carets)-len(marks)), marks)
+			}
 		}
 		p.y += space
 	}

@@ -158,7 +158,12 @@ func (t *terminal) trace(trace *Trace) {
 	t.line("")
 	if reads := f.reads(); reads != nil {
 		for _, read := range reads {
-			t.paragraph("  "+read.Label, read.Read, verdictStyles[read.Verdict])
+			if text, carets := read.lines(); carets == "" {
+				t.paragraph("  "+read.Label, text, verdictStyles[read.Verdict])
+			} else {
+				t.line(t.paint(verdictStyles[read.Verdict], "  "+read.Label+text))
+				t.line(pad("", 2+len(read.Label)) + t.paint(yellow, carets))
+			}
 		}
 		t.line("")
 	}

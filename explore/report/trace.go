@@ -20,8 +20,9 @@ type Trace struct {
 
 // Observation is a replica at one moment.
 type Observation struct {
-	// Read is sorted.
-	Read []string
+	// Read is a set's, sorted. Value is any other type's, and empty for a set.
+	Read  []string
+	Value history.Value
 	// State is the set's own description of itself; empty if it gives none.
 	State string
 }
@@ -53,8 +54,10 @@ type Failure struct {
 	// Replica is where it shows: the step's own, unless the step changed another.
 	Replica int
 	// Read and Expected are the two reads that differ, if Compared.
-	Read, Expected []string
-	Compared       bool
+	// For any type but a set they are Value and ExpectedValue.
+	Read, Expected       []string
+	Value, ExpectedValue history.Value
+	Compared             bool
 	// Summary is one sentence. It may quote text from the set, unescaped.
 	Summary string
 	// Argument says why, each claim tied to the updates that it names.

@@ -8,15 +8,22 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
 const debugHint = "; debug output belongs on standard error"
 
+// selfContained is a fault that needs no excerpt of the exchange to be understood.
+type selfContained struct{ error }
+
 // resultField names the field that the answer to a call must have, or is "".
-func resultField(verb impls.Verb, style impls.Style) string {
-	switch {
+func resultField(c *impls.Call, style impls.Style) string {
+	switch verb := c.Do; {
+	case verb == impls.DoRead && c.Valued:
+		return "value"
 	case verb == impls.DoRead:
 		return "elements"
 	case verb == impls.DoDump, verb == impls.DoShow:
@@ -31,7 +38,7 @@ func resultField(verb impls.Verb, style impls.Style) string {
 // answer to c. The two commonest shapes skip the decoding of an object.
 func parseAnswer(line []byte, c *impls.Call, style impls.Style) error {
 	clearResults(c)
-	field := resultField(c.Do, style)
+	field := resultField(c, style)
 	if field == "" {
 		if string(line) == "{}" {
 			return nil
@@ -44,7 +51,7 @@ func parseAnswer(line []byte, c *impls.Call, style impls.Style) error {
 
 func clearResults(c *impls.Call) {
 	c.Refused, c.Elements, c.Dump, c.Err = false, nil, c.Dump[:0], nil
-	if c.Do == impls.DoUpdate {
+	if c.Value, c.Broken = "", ""; c.Do == impls.DoUpdate {
 		c.Message = nil
 	}
 }
@@ -69,15 +76,17 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 	}
 	verb := verbs[c.Do]
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate
+		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate || name == "broken" && c.Do == impls.DoRead
 		// Typed languages write null for the fields that an answer leaves unused.
-		known := slices.Contains([]string{"refused", "message", "elements", "state"}, name)
+		known := slices.Contains([]string{"refused", "message", "elements", "state", "value", "broken"}, name)
 		if expected || known && !present(fields[name]) {
 			continue
 		}
 		hint := debugHint
 		if name == "message" && c.Do == impls.DoUpdate {
 			hint = `; hello gave the style "state", and messages need "op" or "delta"`
+		} else if c.Do == impls.DoRead && (name == "value" || name == "elements") {
+			hint = `; a set is read as "elements", and a type whose hello lists "updates" as "value"`
 		} else if known {
 			hint = ", which belongs to the answer of another request"
 		}
@@ -93,6 +102,13 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 	}
 	if raw := fields["refused"]; raw != nil && json.Unmarshal(raw, &c.Refused) != nil {
 		return errors.New(`answered update with a "refused" that is not true or false`)
+	}
+	switch raw := fields["broken"]; {
+	case !present(raw) || string(raw) == "false":
+	case string(raw) == "true":
+		c.Broken = "no reason was given"
+	case json.Unmarshal(raw, &c.Broken) != nil:
+		return errors.New(`answered read with a "broken" that is not a string`)
 	}
 	switch {
 	case field == "" || c.Refused:
@@ -113,6 +129,8 @@ func parseObject(line []byte) (map[string]json.RawMessage, error) {
 		return fields, nil
 	case len(bytes.TrimSpace(line)) == 0:
 		return nil, errors.New("wrote an empty line" + debugHint)
+	case err != nil && strings.Contains(err.Error(), "exceeded max depth"):
+		return nil, selfContained{errors.New("wrote JSON that is too deep to read")}
 	case json.Valid(line):
 		return nil, errors.New("wrote JSON that is not an object" + debugHint)
 	case line[0] == '{':
@@ -129,7 +147,11 @@ func present(value json.RawMessage) bool {
 func storeResult(value []byte, c *impls.Call) (err error) {
 	switch c.Do {
 	case impls.DoRead:
-		c.Elements, err = parseElements(value)
+		if !c.Valued {
+			c.Elements, err = parseElements(value)
+		} else if c.Value, err = history.ParseValue(value); err != nil {
+			err = selfContained{fmt.Errorf("answered read, but %w", err)}
+		}
 	case impls.DoDump:
 		c.Dump = append(c.Dump, value...)
 	case impls.DoShow:

@@ -93,7 +93,7 @@ func FuzzFastPathMatchesPlainDecoding(f *testing.F) {
 			for _, style := range []impls.Style{impls.State, impls.Delta} {
 				fast, plain := impls.Call{Do: verb}, impls.Call{Do: verb}
 				fastErr := parseAnswer(bytes.Clone(line), &fast, style)
-				plainErr := parseAnyAnswer(bytes.Clone(line), &plain, resultField(verb, style))
+				plainErr := parseAnyAnswer(bytes.Clone(line), &plain, resultField(&impls.Call{Do: verb}, style))
 				if fmt.Sprint(fastErr) != fmt.Sprint(plainErr) || !reflect.DeepEqual(fast, plain) {
 					t.Fatalf("%s: fast gives %+v, %v; plain gives %+v, %v", verbs[verb], fast, fastErr, plain, plainErr)
 				}

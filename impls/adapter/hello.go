@@ -56,6 +56,7 @@ func parseHello(line []byte) (impls.Info, error) {
 		{"spec", "a string", &info.Spec},
 		{"can", "an array of strings", &can},
 		{"kinds", "an array of strings", &info.Kinds},
+		{"updates", "an array of strings", &info.Updates},
 		{"symmetric", "true or false", &info.Symmetric},
 		{"portable", "true or false", &info.Portable},
 		{"build", "a string", &build},

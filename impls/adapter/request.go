@@ -34,7 +34,12 @@ func appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
 		if !utf8.ValidString(u.Element) {
 			return nil, fmt.Errorf("the element %q is not UTF-8, so JSON cannot carry it", u.Element)
 		}
-		buf = appendString(appendString(buf, `,"op":`, u.Kind), `,"element":`, u.Element)
+		if buf = appendString(buf, `,"op":`, u.Kind); c.Valued {
+			args, _ := json.Marshal(append([]string{}, strings.Fields(u.Args)...)) // strings always encode
+			buf = append(append(buf, `,"args":`...), args...)
+		} else {
+			buf = appendString(buf, `,"element":`, u.Element)
+		}
 		buf = appendInt(appendInt(buf, `,"tag":"r`, u.ID.Replica+1), ".", u.ID.Seq)
 		buf = appendInt(buf, `","time":`, u.Time)
 	case impls.DoMerge, impls.DoClone:

@@ -184,7 +184,9 @@ func (s *session) explainSilence(midLine bool) error {
 // fail stops the process and describes the failure of request number index in
 // the batch, for which the adapter wrote output.
 func (s *session) fail(cause error, index int, output []byte) error {
-	s.process.stop()
+	if s.process.stop(); errors.As(cause, &selfContained{}) {
+		return s.command.errorf("%w", cause)
+	}
 	var details strings.Builder
 	if index >= 0 {
 		details.WriteString("\n  request: " + excerpt(bytes.Split(s.requests, []byte("\n"))[index]))

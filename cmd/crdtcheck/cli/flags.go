@@ -44,6 +44,7 @@ func (f *searchFlags) bounds(replicas, ops, elements string) {
 	f.fs.IntVar(&f.o.Ops, "ops", 0, "most updates, of all replicas together ("+ops+")")
 	f.fs.IntVar(&f.o.Elements, "elements", 0, "number of elements ("+elements+")")
 	f.fs.StringSliceVar(&f.o.ElementNames, "element-names", nil, "the elements, separated by commas, in place of a,b,...")
+	f.fs.StringVar(&f.o.Setup, "setup", "", "updates that are made first, and that every replica has seen, as in 'r1 add a; r1 add b'")
 	f.fs.IntVar(&f.o.Restarts, "restarts", 0, "how often each replica may be saved and loaded")
 	f.fs.IntVar(&f.o.Skew, "skew", 0, "how far an update's time may run ahead of its logical time (at most 3)")
 	f.fs.IntVar(&f.o.Merges, "merges", 0, "most merges and deliveries in a schedule (default: no bound, if the set has dump)")
@@ -101,7 +102,7 @@ func (f *searchFlags) options() (o explore.Options, err error) {
 			return o, fmt.Errorf("--%s is 0, but must be positive", name)
 		}
 	}
-	for _, name := range []string{"spec", "network", "engine", "shard", "checkpoint"} {
+	for _, name := range []string{"spec", "network", "engine", "shard", "checkpoint", "setup"} {
 		if flag := f.fs.Lookup(name); flag != nil && flag.Changed && flag.Value.String() == "" {
 			return o, fmt.Errorf("--%s is empty", name)
 		}

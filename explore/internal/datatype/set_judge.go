@@ -21,7 +21,9 @@ type setJudge struct {
 
 	closed, chain bool
 	// after[i] describes the first i updates.
-	after   [model.MaxOps + 1]prefix
+	after [model.MaxOps + 1]prefix
+	// stamps holds what the shape decides of each update.
+	stamps  [model.MaxOps]history.Update
 	clocks  [model.MaxOps][model.MaxReplicas]int
 	scratch []history.Update
 	// plainSetAgrees remembers porcupine's verdicts, which many shapes share.
@@ -33,8 +35,8 @@ type prefix struct {
 	ofElement [model.MaxKeys]model.Mask
 	// alive holds the adds that survive every remove so far.
 	alive model.Mask
-	// expected is the digest of the read that they give.
-	expected uint64
+	// expected is the digest of the read that they give. shared has the elements that an add of the set-up keeps in it.
+	expected, shared uint64
 }
 
 type chainRead struct {
@@ -55,6 +57,13 @@ func (t *set) Judge(p *model.Problem, h *model.History) model.Judge {
 			}
 		}
 	}
+	for _, u := range p.Setup.Updates {
+		// Each has seen all before it, so the last on an element decides.
+		if m.after[0].shared &^= 1 << t.indexOf[u.Element]; history.Adds(u.Kind) {
+			m.after[0].shared |= 1 << t.indexOf[u.Element]
+		}
+	}
+	m.after[0].expected = m.after[0].shared
 	return m
 }
 
@@ -64,6 +73,7 @@ func (m *setJudge) Start() {
 	m.chain = h.Size == 0 || int(h.Depth[h.Size-1]) == h.Size
 	for i := range h.Size {
 		h.Clock(i, m.clocks[i][:m.p.Replicas])
+		m.stamps[i] = m.p.Update(model.Label{}, h.ID(i), int(h.Depth[i]), m.clocks[i][:m.p.Replicas])
 	}
 }
 
@@ -90,11 +100,12 @@ func (m *setJudge) Label(i int) {
 	same := next.ofElement[element]
 	if !m.adds[kind] {
 		next.alive &^= same & (m.h.Past[i] | rivals)
+		next.shared &^= 1 << element
 	} else if m.h.Past[i].Covers(same & rivals) {
 		next.alive |= bit
 	}
 	next.expected &^= 1 << element
-	if next.alive&same != 0 {
+	if next.alive&same != 0 || next.shared>>element&1 != 0 {
 		next.expected |= 1 << element
 	}
 }
@@ -110,13 +121,12 @@ func (m *setJudge) Allows(read model.Read) bool {
 }
 
 func (m *setJudge) expected() uint64 {
-	whole := &m.after[m.h.Size]
 	if m.ranked {
-		return whole.expected
+		return m.after[m.h.Size].expected
 	}
 	var read uint64
-	for element, own := range whole.ofElement[:len(m.elements)] {
-		if own != 0 && m.spec.Present(m.spelt(own)) {
+	for element := range m.elements {
+		if own := m.spelt(m.h.Whole(), element); len(own) > 0 && m.spec.Present(own) {
 			read |= 1 << element
 		}
 	}
@@ -132,7 +142,7 @@ func (m *setJudge) actsAsPlainSet(read model.Read) bool {
 		if len(m.plainSetAgrees) == mostRemembered {
 			clear(m.plainSetAgrees)
 		}
-		agrees = actsAsPlainSet(m.spelt(m.h.Whole()), m.Listed(read))
+		agrees = actsAsPlainSet(m.spelt(m.h.Whole(), everyElement), m.listed(read))
 		m.plainSetAgrees[key] = agrees
 	}
 	return agrees
@@ -142,16 +152,27 @@ func (m *setJudge) MayRefuse(i int, read model.Read) bool {
 	kind, element := m.does(i)
 	var own []history.Update
 	if m.spec.MayRefuse != nil {
-		own = m.spelt(m.h.Saw[i] & m.after[i].ofElement[element])
+		own = m.spelt(m.h.Saw[i], element)
 	}
 	return m.spec.AllowsRefusal(m.spec.Kinds[kind], read.Content().Digest>>element&1 != 0, own)
 }
 
-// spelt writes updates out for a specification. The slice is good until the next call.
-func (m *setJudge) spelt(updates model.Mask) []history.Update {
+const everyElement = -1
+
+// spelt writes out the set-up and some updates, of one element, for a specification. The slice is good until the next call.
+func (m *setJudge) spelt(updates model.Mask, element int) []history.Update {
 	m.scratch = m.scratch[:0]
+	for _, u := range m.p.Setup.Updates {
+		if element == everyElement || u.Element == m.elements[element] {
+			m.scratch = append(m.scratch, u)
+		}
+	}
 	for i := range updates.All() {
-		m.scratch = append(m.scratch, m.p.Update(m.h.Labels[i], m.h.ID(i), int(m.h.Depth[i]), m.clocks[i][:m.p.Replicas]))
+		if kind, own := m.does(i); element == everyElement || own == element {
+			u := m.stamps[i]
+			u.Kind, u.Element, u.Time = m.spec.Kinds[kind], m.elements[own], u.Time+int(m.h.Labels[i].Skew)
+			m.scratch = append(m.scratch, u)
+		}
 	}
 	return m.scratch
 }

@@ -17,7 +17,7 @@ func problem(t *testing.T, name string, replicas int, elements ...string) *model
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &model.Problem{Type: Set(s, elements), Replicas: replicas, CheckSpec: true}
+	return &model.Problem{Type: Set(s, elements, nil), Replicas: replicas, CheckSpec: true}
 }
 
 // eachHistory visits every history of up to ops updates, none refused, with a judge that has been told of it.
@@ -27,7 +27,7 @@ func eachHistory(p *model.Problem, ops int, visit func(*setJudge, []history.Upda
 	var label func(i int)
 	label = func(i int) {
 		if i == h.Size {
-			visit(m, slices.Clone(m.spelt(h.Whole())))
+			visit(m, slices.Clone(m.spelt(h.Whole(), everyElement)))
 			return
 		}
 		for _, h.Labels[i] = range labels {

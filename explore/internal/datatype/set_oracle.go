@@ -43,7 +43,7 @@ func (o *setOracle) Breaks(read model.Read) model.Property {
 	switch {
 	case o.p.CheckSpec && o.expect(read) != read:
 		return model.Spec
-	case o.p.CheckSequential && isChain(o.all()) && !actsAsPlainSet(o.all(), o.Listed(read)):
+	case o.p.CheckSequential && isChain(o.all()) && !actsAsPlainSet(o.all(), o.listed(read)):
 		return model.Sequential
 	}
 	return ""
@@ -60,7 +60,7 @@ func (o *setOracle) expect(likely model.Read) model.Read {
 		}
 	}
 	clear(o.undecided)
-	return o.intern(o.expected, likely)
+	return o.intern(o.expected, likely.Broken(), likely)
 }
 
 func (o *setOracle) Reasons() ([]spec.Reason, bool) {
@@ -77,7 +77,7 @@ func (o *setOracle) Reasons() ([]spec.Reason, bool) {
 // MayRefuse takes the set's own word on presence, since the specification does
 // not speak of every view. Where it does, the property spec holds the read to it.
 func (o *setOracle) MayRefuse(attempt history.Update, read model.Read) bool {
-	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.Listed(read), attempt.Element), o.own[attempt.Element])
+	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.listed(read), attempt.Element), o.own[attempt.Element])
 }
 
 func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) (expected model.Read, argument []spec.Claim) {
@@ -92,9 +92,9 @@ func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) 
 		if o.spec.Present != nil && !actsAsPlainSet(seen, o.spec.Read(seen)) {
 			argue("The specification %s itself departs from an ordinary set here.", o.spec.Name)
 		}
-		return o.intern(plainSetRead(seen), read), argument
+		return o.intern(plainSetRead(seen), false, read), argument
 	}
-	elements := o.Listed(read)
+	elements := o.listed(read)
 	reasons, _ := o.Reasons()
 	for _, reason := range reasons {
 		if reason.Present != slices.Contains(elements, reason.Element) {

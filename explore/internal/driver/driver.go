@@ -18,6 +18,8 @@ type Driver struct {
 	Calls []impls.Call
 
 	session impls.Session
+	// valued: the set's data type reads values.
+	valued  bool
 	flushed int
 	handles int
 	free    []int
@@ -33,8 +35,14 @@ func (d *Driver) Queue(verb impls.Verb, handle int) *impls.Call {
 		d.Calls = d.Calls[:len(d.Calls)+1]
 	}
 	call := &d.Calls[len(d.Calls)-1]
-	*call = impls.Call{Do: verb, Handle: handle, Dump: call.Dump[:0]}
+	*call = impls.Call{Do: verb, Valued: d.valued, Handle: handle, Dump: call.Dump[:0]}
 	return call
+}
+
+// Put queues a call that was made ready elsewhere.
+func (d *Driver) Put(call impls.Call) {
+	call.Valued = d.valued
+	*d.Queue(call.Do, call.Handle) = call
 }
 
 // Last is the index in Calls of the call queued last.

@@ -49,12 +49,17 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
 	}
 	var messages []any
-	for _, number := range p.Type.Alphabet().Warmup {
+	for n := range len(p.Setup.Steps) + len(p.Type.Alphabet().Warmup) {
 		if t.setFailed {
 			return nil, false
 		}
 		id := history.ID{Seq: len(messages) + 1}
-		step := p.Type.Step(number, id)
+		var step history.Step
+		if n < len(p.Setup.Steps) {
+			step = p.Setup.Steps[n]
+		} else {
+			step = p.Type.Step(p.Type.Alphabet().Warmup[n-len(p.Setup.Steps)], id)
+		}
 		if p.Type.MayTry(step, func() model.Read { return before.read }) != nil {
 			continue
 		}

@@ -132,6 +132,7 @@ func (w *Supervisor) Driver(p *model.Problem) *Driver {
 		w.open(p.Side, p.Set)
 	}
 	d := w.drivers[p.Side]
+	d.valued = p.Type != nil && p.Type.ReadsValues()
 	pair, paired := d.session.(*unreadSession)
 	if paired != p.RunsUnread() {
 		d.dropAll()

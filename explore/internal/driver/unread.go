@@ -59,7 +59,7 @@ func (t *unreadSession) queue(call impls.Call, which int) {
 		return
 	}
 	t.inner = append(t.inner, impls.Call{Do: impls.DoClone, Handle: readClone, From: call.Handle},
-		impls.Call{Do: impls.DoRead, Handle: readClone}, impls.Call{Do: impls.DoDrop, Handle: readClone})
+		impls.Call{Do: impls.DoRead, Valued: call.Valued, Handle: readClone}, impls.Call{Do: impls.DoDrop, Handle: readClone})
 }
 
 func (t *unreadSession) combine(call, read, unread *impls.Call) {

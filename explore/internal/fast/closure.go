@@ -181,7 +181,9 @@ func (c *closure) conclude() (conclusion, model.Read) {
 					reads = append(reads, c.machine.Read(m.value))
 				}
 			}
-			if st.view == c.shape.Whole() {
+			if slices.ContainsFunc(reads, model.Read.Broken) {
+				return suspect, noRead
+			} else if st.view == c.shape.Whole() {
 				wholeReads = append(wholeReads, reads...)
 			} else if len(slices.Compact(reads)) > 1 {
 				return suspect, noRead

@@ -29,7 +29,7 @@ func TestWarmCacheAllocatesNothing(t *testing.T) {
 		supervisor := driver.NewPool(1, time.Minute)[0]
 		err := supervisor.Run(t.Context(), func() {
 			d := supervisor.Driver(&model.Problem{Set: set})
-			p := &model.Problem{Info: d.Info, Type: datatype.Set(formula, []string{"a"}), Replicas: 3, CheckSpec: true}
+			p := &model.Problem{Info: d.Info, Type: datatype.Set(formula, []string{"a"}, nil), Replicas: 3, CheckSpec: true}
 			p.Rules = network.Rules{Network: on, Style: d.Info.Style, CanJoin: d.Info.CanJoin}
 			e := New(p, store.NewMachine(p, d, store.NewCache(1<<30)), Config{})
 			allocations = testing.AllocsPerRun(1, func() { // which runs it once before it counts

@@ -20,10 +20,10 @@ type single struct {
 	// checks and absorptions are the edges into the new views.
 	checks      []store.Edge
 	absorptions []store.Absorption
-	// agreeing pairs the slots of one new view at two replicas.
-	agreeing [][2]uint16
-	initial  []uint16
-	whole    uint16
+	// reading holds each slot of a new view, after the first slot of that view.
+	reading [][2]uint16
+	initial []uint16
+	whole   uint16
 
 	defined []bool
 	values  []store.Value
@@ -32,7 +32,7 @@ type single struct {
 // compile turns the shape into straight-line code, which all its labellings share.
 func (s *single) compile() int {
 	s.reset()
-	s.checks, s.agreeing, s.initial, s.defined = s.checks[:0], s.agreeing[:0], s.initial[:0], s.defined[:0]
+	s.checks, s.reading, s.initial, s.defined = s.checks[:0], s.reading[:0], s.initial[:0], s.defined[:0]
 	s.absorptions = s.absorptions[:0]
 	for i := range s.shape.Size {
 		s.defining[i] = s.defining[i][:0] // an update is made from lower ones alone
@@ -59,9 +59,8 @@ func (s *single) compileChecks(view model.Mask) {
 		s.define(to)
 		if first == noSlot {
 			first = to
-		} else {
-			s.agreeing = append(s.agreeing, [2]uint16{first, to})
 		}
+		s.reading = append(s.reading, [2]uint16{first, to})
 		s.edgesInto(to, func(e store.Edge) {
 			if e.Verb != store.Merge || s.roles > 1 {
 				s.check(e)
@@ -180,8 +179,8 @@ func (s *single) conclude() (conclusion, model.Read) {
 	if !s.machine.Check(s.absorptions, s.checks, s.values) {
 		return unproven, noRead
 	}
-	for _, pair := range s.agreeing {
-		if s.machine.Read(s.values[pair[0]]) != s.machine.Read(s.values[pair[1]]) {
+	for _, pair := range s.reading {
+		if read := s.machine.Read(s.values[pair[1]]); read.Broken() || pair[0] != pair[1] && read != s.machine.Read(s.values[pair[0]]) {
 			return suspect, noRead
 		}
 	}

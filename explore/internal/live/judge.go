@@ -83,7 +83,7 @@ func (r *Run) judgeStep(rec *record, reads []model.Read) {
 	}
 	read := reads[step.Replica]
 	if r.judgeRead(rec, step.Replica, read); r.Violation == nil && step.Verb == history.Expect {
-		if expected := r.p.Type.Expected(step); read.Content().Text != expected.Content().Text {
+		if expected, _ := r.p.Type.Expected(step); read.Content().Text != expected.Content().Text {
 			r.fail(model.Expect, rec.step, step.Replica, read, expected)
 		}
 	}
@@ -102,6 +102,10 @@ func (r *Run) judgeRead(rec *record, replica int, read model.Read) {
 	}
 	if read.Content().Flaw != "" {
 		r.fail(model.Error, rec.step, replica, read, noRead)
+		return
+	}
+	if read.Broken() {
+		r.fail(model.Invariant, rec.step, replica, read, noRead).Why = r.replicas[replica].why
 		return
 	}
 	for i, other := range r.replicas {

@@ -62,7 +62,7 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 	for i := range r.replicas {
 		if reads[i] = r.replicas[i].last.Read; r.readsAt(*rec, i) {
 			if call := &r.d.Calls[next]; call.Err == nil {
-				reads[i] = r.p.Type.Read(call, reads[i])
+				reads[i], r.replicas[i].why = r.p.Type.Read(call, reads[i]), call.Broken
 			}
 			next++
 		}
@@ -78,8 +78,8 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 			r.Refused = &made.ID
 			r.Tallies.Add(Tallies{made.Kind: {Refused: 1}})
 			r.withdraw(rec)
-		} else {
-			r.Tags[rec.step] = made.ID
+		} else if rec.step >= r.opening {
+			r.Tags[rec.step-r.opening] = made.ID
 			r.Tallies.Add(Tallies{made.Kind: {Accepted: 1}})
 		}
 	}
@@ -123,7 +123,8 @@ func (r *Run) trace(rec *record, reads []model.Read, attempt *history.Update, re
 }
 
 func (r *Run) observation(read model.Read) report.Observation {
-	return report.Observation{Read: r.p.Type.Listed(read)}
+	listed, value := r.p.Type.Show(read)
+	return report.Observation{Read: listed, Value: value}
 }
 
 // show adds to the trace how the set describes the replica of a step, or all at the start.

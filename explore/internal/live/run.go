@@ -3,6 +3,7 @@
 package live
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -32,11 +33,12 @@ const (
 type Run struct {
 	// Violation is the first property that broke. The run then ignores further steps.
 	Violation *model.Violation
-	// Steps holds the steps taken so far, up to the violation.
+	// Steps holds the steps taken so far, up to the violation, those of the set-up included.
 	Steps []history.Step
 	// Refused is the tag that the last declined update would have had, if any was.
 	Refused *history.ID
 	// Tallies counts the updates by kind, and Tags maps each step that made one to its tag.
+	// Both leave out the set-up, and Tags counts the steps from its end.
 	Tallies Tallies
 	Tags    map[int]history.ID
 	// Trace is filled in by a Traced run, all but its Failure.
@@ -46,6 +48,8 @@ type Run struct {
 	d    *driver.Driver
 	mode Mode
 
+	// opening counts the steps of the set-up.
+	opening  int
 	replicas []replica
 	// updates gives each update its index as its bit.
 	updates   network.Log[made]
@@ -75,7 +79,8 @@ type replica struct {
 	network.Inbox
 	// lastStep is the replica's latest step, or -1.
 	lastStep int
-	// last is its latest read.
+	// last is its latest read, and why how that breaks an invariant.
+	why  string
 	last network.Sighting[model.Read]
 	// oracle has been told of the updates in told.
 	oracle model.Oracle
@@ -98,7 +103,7 @@ type record struct {
 	update int
 }
 
-// Start creates the replicas. The caller must Close the run.
+// Start creates the replicas. The caller must SetUp the run before any step, and Close it.
 func Start(p *model.Problem, d *driver.Driver, mode Mode) *Run {
 	r := &Run{p: p, d: d, mode: mode, Tallies: Tallies{}, Tags: map[int]history.ID{}, replicas: make([]replica, p.Replicas)}
 	r.Trace = report.Trace{Set: p.Info.Name, Spec: p.Spec, Initial: make([]report.Observation, p.Replicas)}
@@ -111,6 +116,24 @@ func Start(p *model.Problem, d *driver.Driver, mode Mode) *Run {
 	}
 	r.observe(record{step: -1, action: -1})
 	return r
+}
+
+// SetUp takes the steps of the problem's set-up, and aborts if the set will not.
+func (r *Run) SetUp() {
+	opening := r.p.Opening()
+	r.opening = len(opening)
+	for _, step := range opening {
+		err := r.Step(step)
+		if step.Verb == history.Apply {
+			r.settle()
+		}
+		if r.Refused != nil {
+			err = errors.New("it is refused")
+		}
+		if err != nil {
+			driver.Abort(fmt.Errorf("%s cannot take the step %q of --setup: %w", r.p.Info.Name, step, err))
+		}
+	}
 }
 
 // Step takes one step. It returns an error, and does nothing, if the step is impossible.
@@ -180,7 +203,7 @@ func (r *Run) LastRead() model.Read { return r.replicas[r.replicaOf(len(r.Steps)
 
 // Finding returns the violation with its schedule.
 func (r *Run) Finding() *model.Finding {
-	return r.p.Finding(r.Violation.Property, slices.Clone(r.Steps))
+	return r.p.Finding(r.Violation.Property, slices.Clone(r.Steps[min(r.opening, len(r.Steps)):]))
 }
 
 // Deliverable lists the messages that the network could hand a replica now:
@@ -189,7 +212,9 @@ func (r *Run) Deliverable(replica int) (fresh, repeats []history.ID) {
 	unjoined, at := r.p.Rules, r.replicas[replica].Inbox
 	unjoined.CanJoin = false
 	for message := range r.updates.Deliveries(unjoined, replica, at) {
-		if u := message[0]; at.Seen.Has(u.Bit) {
+		if u := message[0]; u.Data.step < r.opening {
+			continue
+		} else if at.Seen.Has(u.Bit) {
 			repeats = append(repeats, u.ID)
 		} else {
 			fresh = append(fresh, u.ID)

@@ -50,9 +50,14 @@ func (r *Run) freeze(replica int, name string) *snapshot {
 }
 
 // copyOf queues an independent copy: a clone, or else the whole run again up to that moment.
-func (r *Run) copyOf(s *snapshot) int {
+func (r *Run) copyOf(s *snapshot) int { return r.keep(r.fork(s)) }
+
+// Fork queues a copy of a replica, which the caller must drop.
+func (r *Run) Fork(replica int) (handle int) { return r.fork(r.present(replica)) }
+
+func (r *Run) fork(s *snapshot) int {
 	if r.p.Info.CanClone {
-		return r.keep(r.d.Clone(s.handle))
+		return r.d.Clone(s.handle)
 	}
 	copies := map[int]int{}
 	for i, at := range r.replicas {
@@ -63,7 +68,7 @@ func (r *Run) copyOf(s *snapshot) int {
 		if copied, live := copies[call.From]; live {
 			call.From = copied
 		}
-		*r.d.Queue(call.Do, call.Handle) = call
+		r.d.Put(call)
 		if r.p.Traits.ReadWrites {
 			r.d.Queue(impls.DoRead, call.Handle)
 		}
@@ -73,5 +78,5 @@ func (r *Run) copyOf(s *snapshot) int {
 			r.d.Drop(copies[at.handle])
 		}
 	}
-	return r.keep(copies[r.replicas[s.replica].handle])
+	return copies[r.replicas[s.replica].handle]
 }

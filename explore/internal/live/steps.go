@@ -13,7 +13,7 @@ import (
 // change queues the call that a step makes on its replica.
 func (r *Run) change(call impls.Call, replica int, rec *record) {
 	call.Handle, call.Live = r.replicas[replica].handle, true
-	*r.d.Queue(call.Do, call.Handle) = call
+	r.d.Put(call)
 	rec.action = r.d.Last()
 	if r.p.CanCopy() && !r.p.Info.CanClone {
 		r.changes = append(r.changes, call)

@@ -11,6 +11,8 @@ import (
 type Alphabet struct {
 	// Kinds are what reports count the updates by.
 	Kinds []string
+	// Names holds the keys, of which there are Keys.
+	Names []string
 	Keys  int
 	Forms []Form
 	// Updates lists them form by form, each in the order of its keys.
@@ -31,8 +33,8 @@ type Update struct {
 }
 
 // NewAlphabet fills in the forms in every way.
-func NewAlphabet(kinds []string, keys int, forms []Form) *Alphabet {
-	a := &Alphabet{Kinds: kinds, Keys: keys, Forms: forms}
+func NewAlphabet(kinds []string, names []string, forms []Form) *Alphabet {
+	a := &Alphabet{Kinds: kinds, Names: names, Keys: len(names), Forms: forms}
 	for f, form := range forms {
 		a.Forms[f].first = len(a.Updates)
 		a.fillIn(Update{Form: f, Kind: form.Kind})
@@ -103,18 +105,21 @@ func (p *Problem) Labels() (labels []Label) {
 	return labels
 }
 
-// Step writes out an update whose logical time is depth.
+// Step writes out an update of a search, whose logical time there is depth.
 func (p *Problem) Step(label Label, id history.ID, depth int) history.Step {
-	step := p.Type.Step(int(label.Update), id)
+	step := p.Type.Step(int(label.Update), p.Setup.Tag(id))
 	if label.Skew > 0 {
-		step.Time = depth + int(label.Skew)
+		step.Time = len(p.Setup.Steps) + depth + int(label.Skew)
 	}
 	return step
 }
 
-// Update is [Problem.Step] as a specification sees it.
+// Update is [Problem.Step] as a specification sees it. It takes over clock, and counts the set-up in.
 func (p *Problem) Update(label Label, id history.ID, depth int, clock []int) history.Update {
-	u := p.Type.Update(p.Step(label, id, depth), id, depth+int(label.Skew))
+	u := p.Type.Update(p.Step(label, id, depth), p.Setup.Tag(id), len(p.Setup.Steps)+depth+int(label.Skew))
+	for replica := range clock {
+		clock[replica] += p.Setup.Made(replica)
+	}
 	u.Clock = clock
 	return u
 }

@@ -10,6 +10,8 @@ import (
 
 // DataType is all that an engine knows of the data that it checks.
 type DataType interface {
+	// Noun is what messages call an implementation of it.
+	Noun() string
 	Alphabet() *Alphabet
 	// Narrowed is the data type with no keys but those of some steps, as their replay has it.
 	Narrowed([]history.Step) DataType
@@ -23,14 +25,16 @@ type DataType interface {
 	// should ask for the replica's read only if that matters, since it can cost a round trip.
 	MayTry(step history.Step, read func() Read) error
 
+	// ReadsValues is false for sets, which list what they hold.
+	ReadsValues() bool
 	// Read interns the answer to a read. likely spares it the look-up if it is that.
 	Read(answer *impls.Call, likely Read) Read
 	// Expect is the step that asks for a read, and Expected its inverse.
 	Expect(replica int, read Read) history.Step
-	Expected(step history.Step) Read
-	// Format writes a read for a sentence, and Listed for a report.
+	Expected(step history.Step) (Read, error)
+	// Format writes a read for a sentence, and Show for a report.
 	Format(Read) string
-	Listed(Read) []string
+	Show(Read) ([]string, history.Value)
 
 	// Oracle and Judge must agree. The first is literal, and the second fast.
 	Oracle(*Problem) Oracle
@@ -71,6 +75,8 @@ type Content struct {
 	Text string
 	// Digest is for the data type's judge.
 	Digest uint64
+	// Broken: the replica says that it breaks an invariant.
+	Broken bool
 	// Flaw, if set, says how the read is not one of this type.
 	Flaw string
 }
@@ -80,6 +86,9 @@ func Intern(c Content) Read { return Read{unique.Make(c)} }
 
 // IsZero reports whether there is no read.
 func (r Read) IsZero() bool { return r == Read{} }
+
+// Broken reports whether the read breaks an invariant.
+func (r Read) Broken() bool { return !r.IsZero() && r.handle.Value().Broken }
 
 // Content is empty for the zero Read.
 func (r Read) Content() Content {

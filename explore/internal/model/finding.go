@@ -138,6 +138,7 @@ const (
 	NoFixedPoint     Unfinished = "no fixed point"
 	TooLarge         Unfinished = "too many systems"
 	Nondeterministic Unfinished = "nondeterministic"
+	NothingAccepted  Unfinished = "nothing accepted"
 	Upset            Unfinished = "upset by shared memory"
 	// Hung ends a search at the first call that hangs: each other would take as long.
 	Hung     Unfinished = "hung"

@@ -5,7 +5,6 @@ package model
 import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/impls"
-	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // Limits of an exhaustive search, set by the width of its bit masks.
@@ -13,7 +12,7 @@ const (
 	MaxReplicas = 8
 	MaxOps      = 12
 	MaxKeys     = 8
-	MaxKinds    = spec.MaxKinds
+	MaxKinds    = 64
 	MaxSkew     = 3
 	// MaxProduct bounds replicas × updates.
 	MaxProduct = 64
@@ -34,6 +33,7 @@ const (
 	Error     Property = "error"
 	Hang      Property = "hang"
 	Isolation Property = "isolation"
+	Invariant Property = "invariant"
 	Expect    Property = "expect"
 )
 
@@ -46,7 +46,8 @@ type Problem struct {
 	Traits Traits
 	Type   DataType
 	// Spec names the specification.
-	Spec string
+	Spec  string
+	Setup Setup
 
 	Replicas, Ops int
 	network.Rules

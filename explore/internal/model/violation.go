@@ -21,6 +21,8 @@ type Violation struct {
 	// Argument is the oracle's.
 	Argument []spec.Claim
 
+	// Why is what the replica says of its invariant.
+	Why string
 	// Err is how the set failed in a call of this kind.
 	Err  error
 	Call impls.Verb

@@ -154,9 +154,8 @@ func (s *Search) finish(state store.Value, brought network.View) {
 		if after.idle++; after.seen != before.seen {
 			after.idle = 0
 		}
-		if after.read = s.Machine.Read(state); s.diverges(sys, after) {
-			sys.Broken = model.Convergence
-		}
+		after.read = s.Machine.Read(state)
+		sys.Broken = s.breaks(sys, after)
 		if p.Merges == 0 && int(after.idle) > model.MostIdleChanges+p.Restarts {
 			driver.Abort(model.NoFixedPoint)
 		}

@@ -29,16 +29,24 @@ func (s *Search) judge(sys *System) {
 	}
 }
 
-// diverges reports whether a read contradicts the latest of some replica in sys.
-func (s *Search) diverges(sys *System, at replica) bool {
-	return s.Problem.CheckConvergence && slices.ContainsFunc(sys.replicas, func(other replica) bool {
-		return !other.read.IsZero() && at.sighting().Contradicts(other.sighting())
-	})
+// breaks returns the property that a replica's new read breaks in sys, whatever the specification.
+func (s *Search) breaks(sys *System, at replica) model.Property {
+	contradicts := func(other replica) bool { return !other.read.IsZero() && at.sighting().Contradicts(other.sighting()) }
+	switch {
+	case at.read.Broken():
+		return model.Invariant
+	case s.Problem.CheckConvergence && slices.ContainsFunc(sys.replicas, contradicts):
+		return model.Convergence
+	}
+	return ""
 }
 
 func (sys *System) oracle(seen network.View) model.Oracle {
 	p := sys.search.Problem
 	oracle := p.Type.Oracle(p)
+	for _, u := range p.Setup.Updates {
+		oracle.See(0, u)
+	}
 	for u := range sys.updates.In(seen) {
 		oracle.See(u.Depth, sys.spelt(u))
 	}
@@ -46,7 +54,7 @@ func (sys *System) oracle(seen network.View) model.Oracle {
 }
 
 func (sys *System) spelt(u *update) history.Update {
-	return sys.search.Problem.Update(u.Data.label, u.ID, u.Depth, u.Clock)
+	return sys.search.Problem.Update(u.Data.label, u.ID, u.Depth, slices.Clone(u.Clock))
 }
 
 // checkLaws queues the shortest failure of a merge law on any three states held so far.

@@ -61,7 +61,7 @@ func (sys *System) step(names map[held]string) history.Step {
 		}
 	case history.Deliver:
 		for u := range sys.updates.In(m.carries) {
-			step.Messages = append(step.Messages, u.ID)
+			step.Messages = append(step.Messages, sys.search.Problem.Setup.Tag(u.ID))
 		}
 	}
 	return step

@@ -108,8 +108,8 @@ func (s *Search) start() {
 		at := replica{held: held{state: s.Machine.Do(store.New.Of(0, store.Value(r))).Value}}
 		if at.read = s.Machine.Read(at.state); at.state == store.Failed {
 			root.Broken = model.Error
-		} else if root.Broken == "" && s.diverges(root, at) {
-			root.Broken = model.Convergence
+		} else if root.Broken == "" {
+			root.Broken = s.breaks(root, at)
 		}
 		root.replicas[r] = at
 		root.hold(at.held)

@@ -44,6 +44,8 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 		}) {
 			r.Summary = words.UnevenShards
 		}
+	case gap == nil && r.Histories <= 1:
+		r.Verdict, r.Summary = report.Incomplete, words.NoVerdict(model.NothingAccepted)
 	case gap != nil:
 		r.Verdict, r.Summary = report.Incomplete, words.NoVerdict(gap)+scopeOf(r).SoFar()
 	default:

@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"slices"
 
@@ -54,7 +55,7 @@ func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
 // narrowed returns the problem that a replay of the steps has, with at least so many replicas.
 func narrowed(p *model.Problem, steps []history.Step, replicas int) *model.Problem {
 	narrow := *p
-	narrow.Replicas, narrow.Type = max(model.HighestReplica(steps...)+1, replicas), p.Type.Narrowed(steps)
+	narrow.Replicas, narrow.Type = max(model.HighestReplica(steps...)+1, p.Setup.Replicas, replicas), p.Type.Narrowed(steps)
 	return &narrow
 }
 
@@ -62,6 +63,7 @@ func narrowed(p *model.Problem, steps []history.Step, replicas int) *model.Probl
 func (r *run) trace(ctx context.Context, p *model.Problem, steps []history.Step, lastHangs bool) (traced *live.Run, impossible, err error) {
 	err = r.pool[0].Run(ctx, func() {
 		traced = live.Start(p, r.pool[0].Driver(p), live.Traced)
+		traced.SetUp()
 		for i := 0; i < len(steps) && impossible == nil; i++ {
 			if lastHangs && i == len(steps)-1 {
 				traced.WouldHang(steps[i])
@@ -106,7 +108,7 @@ func (r *run) repeatBoth(f *model.Finding) (*report.Counterexample, error) {
 		traced.Violation = v
 		both[side] = counterexample(p, traced, p.Type.Expect(v.Replica, v.Other))
 	}
-	both[0].Against, both[0].Replicas = both[1], max(f.Size().Replicas, 1)
+	both[0].Against, both[0].Replicas = both[1], max(f.Size().Replicas, both[0].Replicas)
 	return both[0], nil
 }
 
@@ -130,14 +132,19 @@ func counterexample(p *model.Problem, traced *live.Run, more ...history.Step) *r
 	v, size := traced.Violation, traced.Finding().Size()
 	f := &report.Failure{Property: string(v.Property), Event: v.Step, Replica: v.Replica}
 	if f.Summary, f.Argument = words.Violation(p, traced.Steps, v); !v.Other.IsZero() {
-		f.Read, f.Expected, f.Compared = p.Type.Listed(v.Read), p.Type.Listed(v.Other), true
+		f.Read, f.Value = p.Type.Show(v.Read)
+		f.Expected, f.ExpectedValue = p.Type.Show(v.Other)
+		f.Compared = true
 	}
 	traced.Trace.Failure = f
 	c := &report.Counterexample{
-		Property: f.Property, Replicas: max(size.Replicas, 1), Updates: size.Updates, Elements: size.Keys,
+		Property: f.Property, Replicas: max((&model.Finding{Steps: traced.Steps}).Size().Replicas, 1), Updates: size.Updates, Elements: size.Keys,
 		Steps: []string{}, Explanation: []string{f.Summary}, Schedule: scheduleOf(p, traced.Steps), Trace: &traced.Trace,
 	}
 	c.Schedule.Steps = slices.Concat(traced.Steps, more)
+	if f.Value != "" {
+		c.Values = []json.RawMessage{[]byte(f.Value), []byte(f.ExpectedValue)}
+	}
 	c.Text = c.Schedule.String()
 	for _, step := range traced.Steps {
 		c.Steps = append(c.Steps, step.String())

@@ -32,7 +32,9 @@ func (r run) identify(sets []impls.Set, match func(string, *report.Report, []str
 	r.Spec, _ = spec.Lookup(spec.None, r.Specs...)
 	var kinds []string
 	first, err := r.follow(command{name: "identify", search: func(r *run) (outcome, error) {
-		kinds = r.sides[0].Type.Alphabet().Kinds
+		if kinds = r.sides[0].Type.Alphabet().Kinds; r.sides[0].Info.Updates != nil {
+			specs = []*spec.Spec{r.Spec} // no other can apply
+		}
 		if claimed := r.sides[0].Info.Spec; strings.Contains(claimed, "<") {
 			ranked, err := spec.Lookup(claimed)
 			specs = slices.Insert(specs, 0, ranked)

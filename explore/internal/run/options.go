@@ -19,6 +19,7 @@ import (
 type Options struct {
 	Replicas, Ops, Elements int
 	ElementNames            []string
+	Setup                   string
 	Spec                    *spec.Spec
 	Specs                   []*spec.Spec
 	Properties              []string

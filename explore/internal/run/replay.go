@@ -45,25 +45,21 @@ func (o Options) withHeader(schedule history.Schedule) (Options, error) {
 	o.Replicas = cmp.Or(o.Replicas, schedule.Replicas, model.HighestReplica(schedule.Steps...)+1)
 	o.Ops = max(len(slices.DeleteFunc(slices.Clone(schedule.Steps), func(step history.Step) bool { return step.Verb != history.Apply })), 1)
 	o.Elements, o.ElementNames, o.Merges, o.Restarts = 0, datatype.KeysOf(schedule.Steps), 0, 0
+	o.Setup = "" // a counterexample's steps include it
 	return o, nil
 }
 
 func (r *run) replay(schedule history.Schedule) (outcome, error) {
-	p, steps := r.sides[0], slices.Clone(schedule.Steps)
+	p := r.sides[0]
 	at := func(i int, err error) error {
-		if line := steps[i].Line; line > 0 {
+		if line := schedule.Steps[i].Line; line > 0 {
 			return fmt.Errorf("%s:%d: %w", cmp.Or(schedule.File, "schedule"), line, err)
 		}
 		return fmt.Errorf("step %d: %w", i+1, err)
 	}
-	for i, step := range steps {
-		if step.Verb == history.Apply {
-			update, err := p.Type.Number(step)
-			if err != nil {
-				return outcome{}, at(i, err)
-			}
-			steps[i].Kind = p.Type.Step(update, history.ID{}).Kind // in the set's own letter case
-		}
+	steps, wrong, err := canonical(p.Type, schedule.Steps)
+	if err != nil {
+		return outcome{}, at(wrong, err)
 	}
 	traced, impossible, err := r.trace(r.ctx, p, steps, false)
 	if err != nil {

@@ -2,6 +2,7 @@ package run
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
 )
 
 // result writes the report.
@@ -19,6 +21,9 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 	if err := r.count(out, found); err != nil {
 		return nil, err
 	}
+	if found.Stopped == nil && r.checkedNothing(out, found) {
+		found.Stopped = model.NothingAccepted
+	}
 	switch {
 	case found.counterexamples != nil:
 		out.Verdict, out.Counterexample = report.Fail, found.counterexamples[0]
@@ -26,7 +31,7 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 		out.Summary = r.failureSummary(scopeOf(out), found)
 	case found.Stopped != nil:
 		out.Verdict, out.Summary = report.Incomplete, words.NoVerdict(found.Stopped)
-		if found.Findings != nil {
+		if found.Findings != nil || errors.Is(found.Stopped, model.NothingAccepted) {
 			return out, nil
 		} else if found.searched {
 			out.Summary += scopeOf(out).SoFar()
@@ -47,6 +52,21 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 	return out, nil
 }
 
+// checkedNothing reports whether a pass would rest on no update at all.
+func (r *run) checkedNothing(out *report.Report, found outcome) bool {
+	accepted := slices.ContainsFunc(slices.Collect(maps.Values(out.Updates)), func(t report.Tally) bool { return t.Accepted > 0 })
+	switch {
+	case found.counterexamples != nil:
+		return false
+	case found.searched && r.Shards <= 1:
+		return out.Histories <= 1
+	case found.sampled != nil:
+		return !accepted
+	}
+	// One shard, or one schedule, may have none with good reason.
+	return (found.searched || found.replayed != nil) && !accepted && r.refusesAll
+}
+
 // heading is the part of a report that says what was asked.
 func (r *run) heading(command string) *report.Report {
 	out := &report.Report{Format: report.Format, Command: command, CompletedOps: -1, Assumptions: []string{}}
@@ -59,7 +79,9 @@ func (r *run) heading(command string) *report.Report {
 	} else {
 		out.Spec, out.Properties = first.Spec, checked(first)
 	}
-	b := &report.Bounds{Replicas: r.Replicas, Ops: r.Ops, Elements: r.Elements, ElementNames: r.ElementNames, Restarts: r.Restarts, Skew: r.Skew}
+	b := &report.Bounds{Replicas: r.Replicas, Ops: r.Ops, Restarts: r.Restarts, Skew: r.Skew}
+	b.ElementNames = append([]string{}, first.Type.Alphabet().Names...)
+	b.Elements, b.Setup = len(b.ElementNames), history.Schedule{Steps: first.Setup.Steps}.Inline()
 	var used []string
 	for _, p := range r.sides {
 		used, b.Duplicates = append(used, string(p.Network)), b.Duplicates || p.Duplicates
@@ -117,7 +139,7 @@ func scopeOf(out *report.Report) words.Scope {
 	return words.Scope{
 		Properties: out.Properties, Kinds: slices.Sorted(maps.Keys(out.Updates)), Network: b.Network,
 		Replicas: b.Replicas, Ops: b.Ops, Keys: b.Elements, Merges: b.Merges, Shard: shard.Index, Shards: shard.Count,
-		CompletedOps: out.CompletedOps, Histories: out.Histories, LeftOut: out.LeftOut, Compared: out.Against != "",
+		CompletedOps: out.CompletedOps, Histories: out.Histories, LeftOut: out.LeftOut, Compared: out.Against != "", SetUp: b.Setup != "",
 	}
 }
 
@@ -127,6 +149,8 @@ func (r *run) failureSummary(scope words.Scope, found outcome) (summary string) 
 		return words.RunFailed(found.sampled.Runs, found.sampled.Shrunk)
 	case found.replayed != nil:
 		return scope.Replayed(false, len(found.replayed.Steps), found.steps)
+	case !found.searched && scope.SetUp && found.counterexamples[0].Updates == 0:
+		return words.FailedInSetup
 	case !found.searched:
 		return words.FailedAtOnce
 	case found.Smallest:

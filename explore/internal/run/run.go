@@ -23,6 +23,8 @@ type run struct {
 	pool driver.Pool
 	// sides holds each set's problem, once it is posed.
 	sides []*model.Problem
+	// refusesAll: some set accepts no first update at any replica.
+	refusesAll bool
 }
 
 // command is what differs between commands.

@@ -14,7 +14,7 @@ import (
 func (r *run) selfTest() (outcome, error) {
 	for _, p := range r.sides {
 		if c, err := r.tryFirstUpdate(p); err != nil || c != nil {
-			return outcome{counterexamples: c}, err
+			return outcome{counterexamples: []*report.Counterexample{c}}, err
 		}
 		err := r.pool[0].Run(r.ctx, func() { p.Traits = r.pool[0].Driver(p).SelfTest(p) })
 		// The search meets a hang again, and knows its schedule.
@@ -28,19 +28,30 @@ func (r *run) selfTest() (outcome, error) {
 	return outcome{}, nil
 }
 
-// tryFirstUpdate returns a counterexample if one update shows at another replica. A global
-// variable would keep that update, so this can be seen only once, before anything else has run.
-func (r *run) tryFirstUpdate(p *model.Problem) ([]*report.Counterexample, error) {
-	if p.Replicas == 1 {
-		return nil, nil
+// tryFirstUpdate runs the set-up, and then looks for an update that is accepted. It
+// returns a counterexample if that shows at another replica: a global variable would
+// keep the update, so this can be seen only once, before anything else has run.
+func (r *run) tryFirstUpdate(p *model.Problem) (*report.Counterexample, error) {
+	alphabet := p.Type.Alphabet()
+	for replica := range p.Replicas {
+		for _, update := range alphabet.Warmup {
+			steps := []history.Step{p.Step(model.Label{Update: uint16(update)}, history.ID{Replica: replica, Seq: 1}, 1)}
+			pair := narrowed(p, steps, min(p.Replicas, 2))
+			pair.CheckMergeLaws = false
+			traced, impossible, err := r.trace(r.ctx, pair, steps, false)
+			if err != nil {
+				return nil, err
+			}
+			switch v := traced.Violation; {
+			case v == nil && (impossible != nil || traced.Refused != nil):
+			// Meeting a hang again would take as long, and no search can start from a set-up that fails.
+			case v != nil && (v.Property == model.Isolation || v.Property == model.Hang || v.Step >= 0 && v.Step < len(pair.Opening())):
+				return counterexample(pair, traced), nil
+			default:
+				return nil, nil
+			}
+		}
 	}
-	steps := []history.Step{p.Type.Step(p.Type.Alphabet().Warmup[0], history.ID{Seq: 1})}
-	pair := narrowed(p, steps, 2)
-	pair.CheckMergeLaws = false
-	traced, _, err := r.trace(r.ctx, pair, steps, false)
-	// A hang is reported too, since meeting it again would take as long.
-	if err != nil || traced.Violation == nil || traced.Violation.Property != model.Isolation && traced.Violation.Property != model.Hang {
-		return nil, err
-	}
-	return []*report.Counterexample{counterexample(pair, traced)}, nil
+	r.refusesAll = true
+	return nil, nil
 }

@@ -54,7 +54,11 @@ func (pl *player) update(m move) {
 	// Keys after the first are no higher than it, so that few keys make many conflicts.
 	update := pl.p.Type.Alphabet().Find(m.form, func(i int) int { return (m.key + min(i, 1)*m.pick>>(2*i)) % (m.key + 1) })
 	next := pl.run.Next(m.replica)
-	pl.take(pl.p.Step(model.Label{Update: uint16(update), Skew: uint8(m.pick % (pl.p.Skew + 1))}, next.ID, next.Depth))
+	step := pl.p.Type.Step(update, next.ID)
+	if skew := m.pick % (pl.p.Skew + 1); skew > 0 {
+		step.Time = next.Depth + skew
+	}
+	pl.take(step)
 }
 
 func (pl *player) mayArrive() bool {

@@ -44,6 +44,7 @@ type sampler struct {
 func (s *sampler) try(p *model.Problem, sc script) bool {
 	s.driver, s.failing = s.supervisor.Driver(p), p
 	s.run = live.Start(p, s.driver, live.Thorough)
+	s.run.SetUp()
 	play(p, s.run, sc)
 	failure := s.run.Finish()
 	s.run.Close()
@@ -108,7 +109,7 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 				for more := true; more; {
 					if run, more = take(); more {
 						sc, fewer := nth(generator, seed, run), *p
-						fewer.Replicas = sc.replicas
+						fewer.Replicas = max(sc.replicas, p.Setup.Replicas)
 						more = s.try(&fewer, sc)
 					}
 				}

@@ -29,6 +29,7 @@ func (s *sampler) shrink() {
 // keepIfFails runs the steps that are possible, and keeps them if they fail in the same way.
 func (s *sampler) keepIfFails(steps []history.Step) bool {
 	run := live.Start(s.failing, s.driver, live.Thorough)
+	run.SetUp()
 	for _, step := range steps {
 		_ = run.Step(step) // a step that lost its message or its state goes with it
 	}
@@ -63,7 +64,7 @@ func (s *sampler) rewritten(edit func(i int, step history.Step) (history.Step, b
 		}
 		if tag, accepted := s.tags[i]; accepted {
 			made[step.Replica]++
-			renamed[tag] = history.ID{Replica: step.Replica, Seq: made[step.Replica]}
+			renamed[tag] = s.failing.Setup.Tag(history.ID{Replica: step.Replica, Seq: made[step.Replica]})
 		}
 		var messages []history.ID
 		for _, id := range step.Messages {

@@ -164,7 +164,7 @@ func (e *Engine) runBatch(h *model.History, batch []template, outcome *model.Out
 		case failure != nil:
 			outcome.Violation = run.Finding()
 		case run.Refused != nil:
-			outcome.Refused |= 1 << h.Index(*run.Refused)
+			outcome.Refused |= 1 << e.index(h, *run.Refused)
 		case barred[n] != 0:
 			outcome.Barred |= barred[n]
 		default:
@@ -179,16 +179,23 @@ func (e *Engine) runBatch(h *model.History, batch []template, outcome *model.Out
 	e.run = nil
 }
 
+// index finds the update that has this tag in a run.
+func (e *Engine) index(h *model.History, tag history.ID) int {
+	tag.Seq -= e.p.Setup.Made(tag.Replica)
+	return h.Index(tag)
+}
+
 // start queues a template with the history's labels, up to an update that may not be tried.
 func (e *Engine) start(h *model.History, o template) (run *live.Run, barred model.Mask) {
 	e.run = live.Start(e.p, e.driver, live.Quick)
+	e.run.SetUp()
 	for _, step := range o.steps {
 		if e.run.Over() {
 			break
 		}
 		i, isUpdate := 0, step.Verb == history.Apply
 		if isUpdate {
-			i = h.Index(e.run.Next(step.Replica).ID)
+			i = e.index(h, e.run.Next(step.Replica).ID)
 			step = e.p.Step(h.Labels[i], h.ID(i), int(h.Depth[i]))
 		}
 		if err := e.run.Step(step); err != nil && isUpdate {

@@ -56,7 +56,7 @@ func (b *builder) queueCall(call Call) (handle, action int) {
 	d := b.driver
 	switch call.verb() {
 	case New:
-		handle = d.New(int(call.b()), b.problem.Replicas)
+		handle = b.initial(int(call.b()))
 	case Update:
 		handle = b.copyOf(call.a())
 		label, id, time := call.b().update()
@@ -80,6 +80,14 @@ func (b *builder) queueCall(call Call) (handle, action int) {
 		d.Queue(impls.DoMerge, handle).From = from
 	}
 	return handle, d.Last()
+}
+
+// initial queues a replica as it is when a history begins.
+func (b *builder) initial(replica int) (handle int) {
+	if b.opening != nil {
+		return b.opening.Fork(replica)
+	}
+	return b.driver.New(replica, b.problem.Replicas)
 }
 
 // copyOf returns a handle on the state that the caller may change.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 )
 
@@ -19,6 +20,8 @@ type Machine struct {
 	gen     *generation
 	calls   table // gen.calls as last seen; read without the lock
 	objects []object
+	// opening has run the set-up, if there is one. All initial states come from that one run, so they share any random values.
+	opening *live.Run
 	// unpaid is memory that the cache has not been charged for yet.
 	unpaid int
 
@@ -36,7 +39,12 @@ type Machine struct {
 // NewMachine returns a machine for one goroutine.
 func NewMachine(p *model.Problem, d *driver.Driver, cache *Cache) *Machine {
 	m := &Machine{problem: p, driver: d, cache: cache}
-	m.Renew()
+	if m.Renew(); p.Setup.Steps != nil {
+		m.opening = live.Start(p.Unchecked(), d, live.Thorough)
+		if m.opening.SetUp(); m.opening.Finish() != nil {
+			driver.Abort(p.Unrepeatable()) // it passed in the self-test
+		}
+	}
 	return m
 }
 

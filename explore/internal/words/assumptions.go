@@ -19,7 +19,7 @@ func Assumptions(p *model.Problem, sharingRuns int) []string {
 	return append(those(
 		when{p.CanIntern(), "States with equal 128-bit hashes of their dumps behave alike " +
 			either(p.Info.Portable, "at any replica (the set is declared portable).", "at one replica.")},
-		when{p.Traits.Random, "The set draws random values; those drawn in this run stand for all."},
+		when{p.Traits.Random, "The " + p.Type.Noun() + " draws random values; those drawn in this run stand for all."},
 		when{!p.Traits.Random, "The same call on the same state always has the same effect."},
 		when{p.Traits.RefusalWrites, "A refused update changes the state, though not the read. What follows one was tried only in " + runs + "."},
 		when{true, "Replicas share no memory: tested on short live runs and " + runs + ", not on all."},
@@ -40,7 +40,7 @@ func MergeBound(p *model.Problem) []string {
 	keys := p.Type.Alphabet().Keys
 	return []string{fmt.Sprintf("%s, so whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
 		"One late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
-		either(p.Info.CanDump, "The set draws random values and has no clone", "The set has no dump"), p.Merges,
+		"The "+p.Type.Noun()+either(p.Info.CanDump, " draws random values and has no clone", " has no dump"), p.Merges,
 		strings.Join(slices.Compact([]string{upTo(p.Replicas, keys), upTo(min(p.Replicas, 2), min(keys, 1))}), ", or "),
 		either(p.Restarts > 0, " A schedule had at most "+Count(p.Restarts, "restart")+" in all.", ""))}
 }
@@ -52,6 +52,7 @@ func Limits(p *model.Problem) []string {
 		when{p.Network == network.Causal, "delivery out of causal order (--network fifo, unordered)"},
 		when{p.Network == network.FIFO, "delivery out of each sender's order (--network unordered)"},
 		when{!p.Delivers() && p.Style == impls.Delta, "deltas (--network causal)"},
+		when{p.Setup.Steps != nil, "states and messages from before the end of the set-up"},
 		when{p.Restarts == 0, "restarts (--restarts)"},
 		when{p.Skew == 0, "clock skew (--skew)"},
 		when{p.Delivers() && !p.Duplicates, "repeated messages (--duplicates)"},

@@ -19,13 +19,15 @@ type Scope struct {
 	Replicas, Ops, Keys, Merges int
 	CompletedOps, Shard, Shards int
 	Histories, LeftOut          uint64
-	Compared                    bool
+	Compared, SetUp             bool
 }
 
-func (s Scope) bounds() string { return onBounds(s.Replicas, s.Keys) }
+func (s Scope) bounds() string {
+	return onBounds(s.Replicas, s.Keys) + either(s.SetUp, ", after the set-up", "")
+}
 
 func onBounds(replicas, keys int) string {
-	return Count(replicas, "replica") + " and " + Count(keys, "element")
+	return Count(replicas, "replica") + either(keys > 0, " and "+Count(keys, "element"), "")
 }
 
 func (s Scope) histories(ops int) string {
@@ -112,8 +114,9 @@ func (s Scope) Smallest() string {
 
 // The summaries of other failures.
 const (
-	FailedAtOnce = "It failed on the very first update, so nothing more was tried."
-	UnevenShards = "Not every shard was searched to this size, so there may be a smaller counterexample."
+	FailedAtOnce  = "It failed on the very first update, so nothing more was tried."
+	FailedInSetup = "It failed in the set-up, so nothing more was tried."
+	UnevenShards  = "Not every shard was searched to this size, so there may be a smaller counterexample."
 )
 
 // EndedEarly is the summary of a failure whose search was stopped.
@@ -145,6 +148,7 @@ var unfinished = map[model.Unfinished]string{
 	model.TooLarge: "the search over whole systems ran out of memory. Raise --memory or lower the bounds; " +
 		"if the set's states keep changing under merges, bound those with --merges",
 	model.Nondeterministic: "the set is nondeterministic: the same calls on fresh replicas do not give the same result",
+	model.NothingAccepted:  "every update was refused, so nothing was checked",
 	model.Upset:            "the shared memory upset it",
 	model.Hung:             "a call into the set did not return",
 	model.SlowCall:         "a call into the set took longer than --call-timeout, but no schedule repeats that; raise the timeout",

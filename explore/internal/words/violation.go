@@ -23,7 +23,7 @@ func claim(updates []history.ID, format string, args ...any) spec.Claim {
 
 // Violation says in one sentence how a run of these steps broke a property, and then why that is wrong.
 func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summary string, argument []spec.Claim) {
-	name := history.ReplicaName
+	name, noun := history.ReplicaName, p.Type.Noun()
 	who, read, other := name(v.Replica), p.Type.Format(v.Read), p.Type.Format(v.Other)
 	say := func(format string, args ...any) { summary = fmt.Sprintf(format, args...) }
 	because := func(text string) { argument = []spec.Claim{{Text: text, Updates: v.Seen}} }
@@ -34,6 +34,8 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 		}
 	case model.Sequential:
 		say("%s reads %s, but an ordinary set would read %s.", who, read, other)
+	case model.Invariant:
+		say("%s reads %s, which breaks an invariant: %s", who, read, Clip(v.Why, 2000))
 	case model.Expect:
 		say("%s reads %s, but the schedule expects %s.", who, read, other)
 	case model.Agreement:
@@ -47,27 +49,31 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 		say("A step at %s changed %s's read from %s to %s.", name(steps[v.Step].Replica), who, other, read)
 		because("The two replicas share memory: a global variable, or a state or message that was handed over without being copied.")
 	case model.Refusal:
-		attempt := steps[v.Step]
-		attempt.Time = 0
-		what := strings.TrimPrefix(attempt.String(), who+" ")
+		what := Update(steps[v.Step])
 		if say("%s refused to %s, yet its read changed from %s to %s.", who, what, other, read); v.Other.IsZero() {
 			say("%s refused to %s while it read %s, which the specification does not allow.", who, what, read)
 			because("A refused update stays out of the history, so a set that could refuse at will would pass any check.")
 		}
 	case model.Error:
-		if say("The set failed in %s at %s: %v", doing[v.Call], who, v.Err); v.Err == nil {
+		if say("The %s failed in %s at %s: %v", noun, doing[v.Call], who, v.Err); v.Err == nil {
 			say("%s reads %s, %s.", who, read, v.Read.Content().Flaw)
 		}
 	case model.Hang:
-		if say("A call into the set at %s did not return within the call timeout (--call-timeout).", who); v.InLaws {
+		if say("A call into the %s at %s did not return within the call timeout (--call-timeout).", noun, who); v.InLaws {
 			say("A merge did not return within the call timeout (--call-timeout) while the merge laws were tried on these states.")
 		}
 	case model.MergeLaws:
 		if v.Err != nil {
-			return fmt.Sprintf("The set failed while the merge laws were tried on these states: %v", v.Err), nil
+			return fmt.Sprintf("The %s failed while the merge laws were tried on these states: %v", noun, v.Err), nil
 		}
 		say("Merge is not %s: %s and %s are different states.", v.Law.Name, v.Law.Left, v.Law.Right)
 		argument = lawArgument(v, read, other)
+	}
+	if _, value := p.Type.Show(v.Read); value != "" && !v.Other.IsZero() {
+		_, otherValue := p.Type.Show(v.Other)
+		if path := firstDifference(value, otherValue); path != "" {
+			argument = append([]spec.Claim{claim(nil, "The two values first differ at %s.", Clip(path, 200))}, argument...)
+		}
 	}
 	return summary, argument
 }
@@ -100,7 +106,7 @@ func Claimed(set string, s *spec.Spec, updates []history.Update) []spec.Claim {
 
 // Offence follows a set's name in a headline. Some properties are named after the fault, not the promise.
 func Offence(property, specification string) string {
-	offences := map[string]string{"error": "ends in an error", "hang": "hangs", "refusal": "makes a wrong refusal"}
+	offences := map[string]string{"error": "ends in an error", "hang": "hangs", "invariant": "breaks an invariant", "refusal": "makes a wrong refusal"}
 	return cmp.Or(offences[property], "breaks "+Properties(specification, property))
 }
 
@@ -115,7 +121,7 @@ func Properties(specification string, properties ...string) string {
 
 // Size gives bounds, or the size of a counterexample, for a headline.
 func Size(updates, replicas, elements int) string {
-	return Count(updates, "update") + ", " + Count(replicas, "replica") + ", " + Count(elements, "element")
+	return Count(updates, "update") + ", " + Count(replicas, "replica") + either(elements > 0, ", "+Count(elements, "element"), "")
 }
 
 // OtherRead labels the second read of a failure, and says whether an oracle gave it.

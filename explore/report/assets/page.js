@@ -3,12 +3,12 @@
 // Text from the run reaches the page only as text nodes, never as markup.
 
 /**
- * @typedef {{read: string[], state: string}} View
+ * @typedef {{read: string[], value: string, state: string}} View
  * @typedef {{text: string, events: number[]}} Claim
  * @typedef {{element: string, present: boolean, because: Claim[]}} Reason
  * @typedef {View & {replica: number, text: string, tag: string, time: number, refused: boolean,
  *   sources: number[], seen: string, judged: boolean, reasons: number[]}} Step
- * @typedef {{event: number, replica: number, read: string[], compared: boolean, argument: Claim[]}} Failure
+ * @typedef {{event: number, replica: number, read: string[], value: string, compared: boolean, argument: Claim[]}} Failure
  * @typedef {{initial: View[], events: Step[], failure: Failure | null, reasons: Reason[]}} Run
  */
 
@@ -189,7 +189,8 @@ class Player {
     const disturbed = !acting && failure?.compared && failure.event === this.at && failure.replica === replica;
     /** @type {(label: string, content: (Node | string)[]) => HTMLElement[]} */
     const row = (label, content) => [make("span", "label", [label]), make("code", label, content)];
-    const rows = row("reads", readWithChanges(before.read, disturbed ? failure.read : now.read));
+    const { read, value } = disturbed ? failure : now;
+    const rows = row("reads", value ? withMarks(diff(before.value, value).after, "ins") : readWithChanges(before.read, read));
     if (now.state !== before.state) {
       const pieces = diff(before.state, now.state);
       rows.push(...row("state", withMarks(pieces.after, "ins")), ...row("was", withMarks(pieces.before, "del")));

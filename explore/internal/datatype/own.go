@@ -1,0 +1,135 @@
+package datatype
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// own is a type whose user lists its updates. It has no keys and no specification.
+type own struct {
+	valued
+	unspecified
+	// steps holds each update, at the first replica.
+	steps    []history.Step
+	alphabet *model.Alphabet
+}
+
+// MostOwnUpdates is how many updates an own type may list.
+const MostOwnUpdates = model.MaxKinds
+
+// stepWords cannot begin an update, since a schedule would read them as something else.
+var stepWords = []string{"send", "merge", "deliver", "flush", "restart", "expect", "at"}
+
+// Own returns the type with these updates, each some words. An error completes "the type ...".
+func Own(updates []string) (model.DataType, error) {
+	if len(updates) == 0 {
+		return nil, errors.New("lists no updates, so there is nothing to check")
+	} else if len(updates) > MostOwnUpdates {
+		return nil, fmt.Errorf("lists %d updates; the limit is %d", len(updates), MostOwnUpdates)
+	}
+	t := &own{}
+	var kinds []string
+	var forms []model.Form
+	for _, update := range updates {
+		step, err := t.parse(update)
+		if err != nil {
+			return nil, fmt.Errorf("lists the update %q, %w", words.Clip(update, 60), err)
+		}
+		if !slices.Contains(kinds, step.Kind) {
+			kinds = append(kinds, step.Kind)
+		}
+		t.steps, forms = append(t.steps, step), append(forms, model.Form{Kind: slices.Index(kinds, step.Kind)})
+	}
+	t.alphabet = model.NewAlphabet(kinds, nil, forms)
+	t.alphabet.Symmetric = true
+	const leastWarmup = 6
+	for i := range max(len(updates), leastWarmup) {
+		t.alphabet.Warmup = append(t.alphabet.Warmup, i%len(updates))
+	}
+	return t, nil
+}
+
+func (t *own) parse(update string) (step history.Step, err error) {
+	const mostBytes = 1000
+	parts := strings.Fields(update)
+	switch {
+	case len(parts) == 0:
+		return step, errors.New("which is empty")
+	case len(update) > mostBytes:
+		return step, fmt.Errorf("which is longer than the limit of %d bytes", mostBytes)
+	case !utf8.ValidString(update):
+		return step, errors.New("which is not valid UTF-8")
+	case slices.Contains(stepWords, strings.ToLower(parts[0])):
+		return step, fmt.Errorf("but %s is a word of schedules (%s); give it another name", parts[0], strings.Join(stepWords, ", "))
+	}
+	step = history.Step{Kind: parts[0], Args: parts[1:]}
+	if _, err := t.Number(step); err == nil {
+		return step, errors.New("which it has listed before (the letter case of the first word does not count)")
+	}
+	return step, nil
+}
+
+func (t *own) Alphabet() *model.Alphabet { return t.alphabet }
+
+func (t *own) Narrowed([]history.Step) model.DataType { return t }
+
+func (t *own) Step(update int, id history.ID) history.Step {
+	step := t.steps[update]
+	step.Replica = id.Replica
+	return step
+}
+
+func (t *own) Number(step history.Step) (int, error) {
+	var known []string
+	for number, listed := range t.steps {
+		if strings.EqualFold(listed.Kind, step.Kind) && slices.Equal(listed.Args, operands(step)) {
+			return number, nil
+		}
+	}
+	for _, listed := range t.steps {
+		known = append(known, words.Update(listed))
+	}
+	return 0, unknownStep("update", step, words.Update(step), known)
+}
+
+func (t *own) Update(step history.Step, id history.ID, time int) history.Update {
+	return history.Update{ID: id, Kind: step.Kind, Args: operands(step), Time: time}
+}
+
+func (t *own) Request(u history.Update) impls.Update {
+	return impls.Update{ID: u.ID, Kind: u.Kind, Args: strings.Join(u.Args, " "), Time: u.Time}
+}
+
+func (t *own) MayTry(history.Step, func() model.Read) error { return nil }
+
+// unspecified is the oracle and the judge of a type that may read and refuse anything.
+type unspecified struct{}
+
+func (unspecified) Oracle(*model.Problem) model.Oracle               { return anyRead{} }
+func (unspecified) Judge(*model.Problem, *model.History) model.Judge { return anyHistory{} }
+
+type anyRead struct{}
+
+func (anyRead) See(int, history.Update)                   {}
+func (anyRead) Breaks(model.Read) model.Property          { return "" }
+func (anyRead) Reasons() ([]spec.Reason, bool)            { return nil, false }
+func (anyRead) MayRefuse(history.Update, model.Read) bool { return true }
+func (anyRead) Explain(model.Property, int, model.Read) (expected model.Read, argument []spec.Claim) {
+	return expected, nil
+}
+
+type anyHistory struct{}
+
+func (anyHistory) Start()                         {}
+func (anyHistory) Label(int)                      {}
+func (anyHistory) Allows(model.Read) bool         { return true }
+func (anyHistory) MayRefuse(int, model.Read) bool { return true }

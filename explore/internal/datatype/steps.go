@@ -1,0 +1,48 @@
+// Package datatype holds what the checker knows of each kind of data: its
+// updates, the form of its reads, and how its specifications are applied.
+package datatype
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
+	"github.com/crdtcheck/crdtcheck/history"
+)
+
+// namesElement reports whether a step has the form of a set's update, as in "r1 add a".
+func namesElement(step history.Step) bool { return step.Verb == history.Apply && step.Args == nil }
+
+// operands lists the words that follow an update's kind.
+func operands(step history.Step) []string {
+	if namesElement(step) && step.Element != "" {
+		return []string{step.Element}
+	}
+	return step.Args
+}
+
+// KeysOf lists the elements that some steps update, in order of first use.
+func KeysOf(steps []history.Step) (names []string) {
+	seen := map[string]bool{}
+	for _, step := range steps {
+		if namesElement(step) && !seen[step.Element] {
+			seen[step.Element], names = true, append(names, step.Element)
+		}
+	}
+	return names
+}
+
+// unknownStep says that a step is none of the known updates. Any word that is
+// no verb of a schedule is read as an update, so it may also be a misspelt verb.
+func unknownStep(what string, step history.Step, typed string, known []string) error {
+	verbs := []string{"send", "merge", "deliver", "restart", "expect"}
+	if slices.ContainsFunc(verbs, func(verb string) bool {
+		return levenshtein.ComputeDistance(verb, strings.ToLower(words.Clip(step.Kind, 20))) <= 2
+	}) &&
+		!slices.ContainsFunc(known, func(update string) bool { return strings.HasPrefix(update, step.Kind) }) {
+		return history.Unknown("verb", step.Kind, slices.Concat(known, verbs))
+	}
+	return history.Unknown(what, words.Clip(typed, 60), known)
+}
