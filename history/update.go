@@ -37,6 +37,8 @@ type Update struct {
 	// Clock counts each replica's updates in the causal past, this one
 	// included. Missing entries are zero.
 	Clock []int
+	// From is what its replica read when it made it. Only specifications that speak of a whole run are told.
+	From Value
 }
 
 // Before reports whether u happened before v.

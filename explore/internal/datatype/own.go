@@ -117,6 +117,8 @@ type unspecified struct{}
 func (unspecified) Oracle(*model.Problem) model.Oracle               { return anyRead{} }
 func (unspecified) Judge(*model.Problem, *model.History) model.Judge { return anyHistory{} }
 
+func (unspecified) Together() model.Together { return nil }
+
 type anyRead struct{}
 
 func (anyRead) See(int, history.Update)                   {}
@@ -131,5 +133,6 @@ type anyHistory struct{}
 
 func (anyHistory) Start()                         {}
 func (anyHistory) Label(int)                      {}
+func (anyHistory) Source(int, model.Read)         {}
 func (anyHistory) Allows(model.Read) bool         { return true }
 func (anyHistory) MayRefuse(int, model.Read) bool { return true }

@@ -77,6 +77,8 @@ func (t *set) Request(u history.Update) impls.Update {
 	return impls.Update{ID: u.ID, Kind: u.Kind, Element: u.Element, Time: u.Time}
 }
 
+func (t *set) Together() model.Together { return nil }
+
 func (t *set) MayTry(history.Step, func() model.Read) error { return nil }
 
 func (t *set) Read(answer *impls.Call, likely model.Read) model.Read {

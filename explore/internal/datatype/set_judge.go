@@ -1,6 +1,7 @@
 package datatype
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -14,12 +15,18 @@ type setJudge struct {
 	p    *model.Problem
 	h    *model.History
 	adds [spec.MaxKinds]bool
-	// rivals lists, for each kind, the kinds on the other side that decide a
-	// race with it: weaker adds for a remove, stronger removes for an add.
-	rivals [spec.MaxKinds][]uint8
+	// rivals has, for each kind, a bit for the kinds on the other side that decide
+	// a race with it: weaker adds for a remove, stronger removes for an add.
+	rivals [spec.MaxKinds]uint8
 	ranked bool
+	// numbered is the alphabet, in a form that is quicker to look up.
+	numbered [spec.MaxKinds * model.MaxKeys]meaning
 
 	closed, chain bool
+	// ofKind and ofElement hold the updates as they were last labelled, and lastly those labels.
+	ofKind    [spec.MaxKinds]model.Mask
+	ofElement [model.MaxKeys]model.Mask
+	lastly    [model.MaxOps]meaning
 	// after[i] describes the first i updates.
 	after [model.MaxOps + 1]prefix
 	// stamps holds what the shape decides of each update.
@@ -30,9 +37,9 @@ type setJudge struct {
 	plainSetAgrees map[chainRead]bool
 }
 
+type meaning struct{ kind, element uint8 }
+
 type prefix struct {
-	ofKind    [spec.MaxKinds]model.Mask
-	ofElement [model.MaxKeys]model.Mask
 	// alive holds the adds that survive every remove so far.
 	alive model.Mask
 	// expected is the digest of the read that they give. shared has the elements that an add of the set-up keeps in it.
@@ -53,9 +60,12 @@ func (t *set) Judge(p *model.Problem, h *model.History) model.Judge {
 		m.adds[k] = history.Adds(kind)
 		for other, otherKind := range t.spec.Kinds {
 			if m.adds[k] != history.Adds(otherKind) && m.adds[k] == (other > k) {
-				m.rivals[k] = append(m.rivals[k], uint8(other))
+				m.rivals[k] |= 1 << other
 			}
 		}
+	}
+	for i, u := range t.alphabet.Updates {
+		m.numbered[i].kind, m.numbered[i].element = uint8(u.Kind), uint8(u.Keys[0])
 	}
 	for _, u := range p.Setup.Updates {
 		// Each has seen all before it, so the last on an element decides.
@@ -78,43 +88,46 @@ func (m *setJudge) Start() {
 }
 
 // does returns the kind and the element of update i.
-func (m *setJudge) does(i int) (kind, element int) {
-	u := &m.alphabet.Updates[m.h.Labels[i].Update]
-	return u.Kind, u.Keys[0]
+func (m *setJudge) does(i int) (kind, element uint8) {
+	u := m.numbered[m.h.Labels[i].Update]
+	return u.kind, u.element
 }
 
 func (m *setJudge) Label(i int) {
-	kind, element := m.does(i)
-	bit := model.Mask(1) << i
-	next := &m.after[i+1]
-	*next = m.after[i]
-	next.ofKind[kind] |= bit
-	next.ofElement[element] |= bit
 	if !m.ranked {
 		return
 	}
+	bit, was, is := model.Mask(1)<<i, m.lastly[i], m.numbered[m.h.Labels[i].Update]
+	m.ofKind[was.kind] &^= bit
+	m.ofElement[was.element] &^= bit
+	m.ofKind[is.kind] |= bit
+	m.ofElement[is.element] |= bit
+	m.lastly[i] = is
+
 	var rivals model.Mask
-	for _, rival := range m.rivals[kind] {
-		rivals |= next.ofKind[rival]
+	for kinds := m.rivals[is.kind]; kinds != 0; kinds &= kinds - 1 {
+		rivals |= m.ofKind[bits.TrailingZeros8(kinds)]
 	}
-	same := next.ofElement[element]
-	if !m.adds[kind] {
+	next, element, same := m.after[i], uint64(1)<<is.element, m.ofElement[is.element]&(bit<<1-1)
+	if !m.adds[is.kind] {
 		next.alive &^= same & (m.h.Past[i] | rivals)
-		next.shared &^= 1 << element
+		next.shared &^= element
 	} else if m.h.Past[i].Covers(same & rivals) {
 		next.alive |= bit
 	}
-	next.expected &^= 1 << element
-	if next.alive&same != 0 || next.shared>>element&1 != 0 {
-		next.expected |= 1 << element
+	if next.expected = next.expected&^element | next.shared; next.alive&same != 0 {
+		next.expected |= element
 	}
+	m.after[i+1] = next
 }
+
+func (m *setJudge) Source(int, model.Read) {}
 
 func (m *setJudge) Allows(read model.Read) bool {
 	if !m.closed {
 		return true
 	}
-	if m.p.CheckSpec && read.Content().Digest != m.expected() {
+	if m.p.CheckSpec && read.Digest() != m.expected() {
 		return false
 	}
 	return !m.p.CheckSequential || !m.chain || m.actsAsPlainSet(read)
@@ -152,9 +165,9 @@ func (m *setJudge) MayRefuse(i int, read model.Read) bool {
 	kind, element := m.does(i)
 	var own []history.Update
 	if m.spec.MayRefuse != nil {
-		own = m.spelt(m.h.Saw[i], element)
+		own = m.spelt(m.h.Saw[i], int(element))
 	}
-	return m.spec.AllowsRefusal(m.spec.Kinds[kind], read.Content().Digest>>element&1 != 0, own)
+	return m.spec.AllowsRefusal(m.spec.Kinds[kind], read.Digest()>>element&1 != 0, own)
 }
 
 const everyElement = -1
@@ -168,7 +181,7 @@ func (m *setJudge) spelt(updates model.Mask, element int) []history.Update {
 		}
 	}
 	for i := range updates.All() {
-		if kind, own := m.does(i); element == everyElement || own == element {
+		if kind, own := m.does(i); element == everyElement || int(own) == element {
 			u := m.stamps[i]
 			u.Kind, u.Element, u.Time = m.spec.Kinds[kind], m.elements[own], u.Time+int(m.h.Labels[i].Skew)
 			m.scratch = append(m.scratch, u)

@@ -122,7 +122,7 @@ func (c *closure) extend(i int) (extension, model.Read) {
 		least := map[store.Result]cost{}
 		var results []store.Result
 		for _, from := range w.slots[a.from] {
-			result := c.update(i, from.value)
+			result := c.machine.Do(c.update(i, from.value))
 			switch cheapest, known := least[result]; {
 			case result.Value == store.Refused:
 				refusingReads = append(refusingReads, c.machine.Read(from.value))
@@ -161,6 +161,31 @@ func (c *closure) extend(i int) (extension, model.Read) {
 	return accepted, noRead
 }
 
+// source casts doubt on the history unless all runs make update i from one read.
+func (c *closure) source(i int) (read model.Read) {
+	if c.crowded[i+1] {
+		return noRead
+	}
+	for _, w := range c.worlds[i] {
+		for _, from := range w.slots[c.actions[i].from] {
+			c.doubt[i+1] = c.doubt[i+1] || read != noRead && read != c.machine.Read(from.value)
+			read = c.machine.Read(from.value)
+		}
+	}
+	return read
+}
+
+func (c *closure) fitTogether(w world) bool {
+	c.together.Reset()
+	for to, s := range c.slots {
+		if to != noSlot && !s.message && c.shape.ClosedAt(s.view) &&
+			slices.ContainsFunc(w.slots[to], func(m member) bool { return !c.together.Add(c.machine.Read(m.value)) }) {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *closure) conclude() (conclusion, model.Read) {
 	size := c.shape.Size
 	if c.crowded[size] || c.doubt[size] {
@@ -168,7 +193,7 @@ func (c *closure) conclude() (conclusion, model.Read) {
 	}
 	var wholeReads []model.Read
 	for _, w := range c.worlds[size] {
-		if w.failed || c.p.CheckMergeLaws && !c.lawful(w) {
+		if w.failed || c.p.CheckMergeLaws && !c.lawful(w) || c.together != nil && !c.fitTogether(w) {
 			return suspect, noRead
 		}
 		for _, st := range c.stages[size] {

@@ -17,6 +17,8 @@ type prover interface {
 	start() bool
 	// extend takes up the label of update i. With refused comes the read of the replica that refused.
 	extend(i int) (extension, model.Read)
+	// source is the read that update i was made from, once extend has accepted it. It is none if the history will be a suspect.
+	source(i int) model.Read
 	// conclude decides the whole history.
 	conclude() (conclusion, model.Read)
 }
@@ -90,7 +92,9 @@ type Engine struct {
 	alphabet *model.Alphabet
 	machine  *store.Machine
 	judge    model.Judge
-	labels   []model.Label
+	wholeRun bool
+	// choices holds the labels to try, by the number of keys that earlier updates name.
+	choices [model.MaxKeys + 1][]choice
 
 	single, general prover
 	prover          prover
@@ -101,9 +105,27 @@ type Engine struct {
 	reads []model.Read
 }
 
+// choice is a label, the keys used after it, and how many labels it stands for.
+type choice struct {
+	label model.Label
+	used  int
+	ways  uint64
+}
+
 // New returns an engine that makes its calls through a machine.
 func New(p *model.Problem, machine *store.Machine, config Config) *Engine {
-	e := &Engine{Config: config, p: p, alphabet: p.Type.Alphabet(), machine: machine, labels: p.Labels(), general: noProof{}}
+	e := &Engine{Config: config, p: p, alphabet: p.Type.Alphabet(), machine: machine, general: noProof{}, wholeRun: p.Together() != nil}
+	for used := range e.alphabet.Keys + 1 {
+		for _, label := range p.Labels() {
+			c := choice{label, used, 1}
+			if config.Symmetry {
+				c.used, c.ways = e.alphabet.Introduces(label.Update, used)
+			}
+			if c.ways > 0 {
+				e.choices[used] = append(e.choices[used], c)
+			}
+		}
+	}
 	e.judge = p.Type.Judge(p, &e.History)
 	if !config.Unproven {
 		// The merge laws also speak of merges that no replica could make.
@@ -139,18 +161,15 @@ func (e *Engine) label(i int, used int, weight uint64) bool {
 	if e.machine.Full() {
 		e.renew(i)
 	}
-	for _, label := range e.labels {
-		used, weight := used, weight
-		if e.Symmetry {
-			var ways uint64
-			if used, ways = e.alphabet.Introduces(label.Update, used); ways == 0 {
-				continue
-			}
-			weight *= ways
-		}
-		h.Labels[i] = label
+	for _, c := range e.choices[used] {
+		used, weight := c.used, weight*c.ways
+		h.Labels[i] = c.label
 		e.judge.Label(i)
-		switch result, read := e.prover.extend(i); {
+		result, read := e.prover.extend(i)
+		if result == accepted && e.wholeRun {
+			e.judge.Source(i, e.prover.source(i))
+		}
+		switch {
 		case result == stuck || result == accepted && !e.label(i+1, used, weight):
 			return false
 		case result == refused && h.Tips == 1<<i:
@@ -176,7 +195,9 @@ func (e *Engine) renew(updates int) {
 	ok := e.prover.start()
 	for i := 0; i < updates && ok; i++ {
 		result, _ := e.prover.extend(i)
-		ok = result == accepted
+		if ok = result == accepted; ok && e.wholeRun {
+			e.prover.source(i)
+		}
 	}
 	if !ok {
 		driver.Abort(e.p.Unrepeatable()) // it worked the first time
@@ -237,4 +258,5 @@ type noProof struct{}
 func (noProof) compile() int                       { return 1 }
 func (noProof) start() bool                        { return true }
 func (noProof) extend(int) (extension, model.Read) { return accepted, noRead }
+func (noProof) source(int) model.Read              { return noRead }
 func (noProof) conclude() (conclusion, model.Read) { return suspect, noRead }

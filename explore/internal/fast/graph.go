@@ -21,8 +21,10 @@ type graph struct {
 	// roles is the number of replicas whose states are told apart: one, if the set is portable.
 	roles int
 
-	actions [model.MaxOps]action
-	views   []model.Mask
+	// together is nil unless the specification speaks of a whole run. Every view's read then counts.
+	together model.Together
+	actions  [model.MaxOps]action
+	views    []model.Mask
 	// holders has, for each view, a bit for each replica that can hold it.
 	holders [1 << model.MaxOps]uint8
 	slotOf  [][1 << model.MaxOps]uint16
@@ -42,7 +44,7 @@ type slot struct {
 const noSlot = 0
 
 func newGraph(p *model.Problem, m *store.Machine, h *model.History, loose bool) *graph {
-	g := &graph{p: p, machine: m, shape: h, loose: loose, roles: p.Replicas}
+	g := &graph{p: p, machine: m, shape: h, together: p.Together(), loose: loose, roles: p.Replicas}
 	if p.Info.Portable {
 		g.roles = 1
 	}
@@ -140,9 +142,9 @@ type action struct {
 	stamp             store.Value
 }
 
-// update makes update i, with its present label, from a state.
-func (g *graph) update(i int, from store.Value) store.Result {
-	return g.machine.Do(store.Update.Of(from, g.actions[i].stamp.Labelled(g.shape.Labels[i])))
+// update is the call that makes update i, with its present label, from a state.
+func (g *graph) update(i int, from store.Value) store.Call {
+	return store.Update.Of(from, g.actions[i].stamp.Labelled(g.shape.Labels[i]))
 }
 
 // joinInto returns the edge that joins a message of several deltas.

@@ -20,8 +20,10 @@ type single struct {
 	// checks and absorptions are the edges into the new views.
 	checks      []store.Edge
 	absorptions []store.Absorption
-	// reading holds each slot of a new view, after the first slot of that view.
+	// reading holds each other slot of a new view, after the first slot of that view.
 	reading [][2]uint16
+	// closed holds a slot of each closed view, for together.
+	closed  []uint16
 	initial []uint16
 	whole   uint16
 
@@ -33,17 +35,21 @@ type single struct {
 func (s *single) compile() int {
 	s.reset()
 	s.checks, s.reading, s.initial, s.defined = s.checks[:0], s.reading[:0], s.initial[:0], s.defined[:0]
-	s.absorptions = s.absorptions[:0]
+	s.absorptions, s.closed = s.absorptions[:0], s.closed[:0]
 	for i := range s.shape.Size {
 		s.defining[i] = s.defining[i][:0] // an update is made from lower ones alone
 		s.define(s.actions[i].from)
 	}
+	s.whole = s.state(0, s.shape.Whole())
 	for _, view := range s.views {
 		if s.isNew(view) {
 			s.compileChecks(view)
 		}
+		if s.together != nil && s.shape.ClosedAt(view) {
+			s.closed = append(s.closed, s.state(s.rolesOf(s.holders[view]).First(), view))
+			s.define(s.closed[len(s.closed)-1])
+		}
 	}
-	s.whole = s.state(0, s.shape.Whole())
 	s.values = append(s.values[:0], make([]store.Value, len(s.slots))...)
 	edges := len(s.checks) + 1
 	for _, a := range s.absorptions {
@@ -60,7 +66,9 @@ func (s *single) compileChecks(view model.Mask) {
 		if first == noSlot {
 			first = to
 		}
-		s.reading = append(s.reading, [2]uint16{first, to})
+		if to != s.whole {
+			s.reading = append(s.reading, [2]uint16{first, to})
+		}
 		s.edgesInto(to, func(e store.Edge) {
 			if e.Verb != store.Merge || s.roles > 1 {
 				s.check(e)
@@ -162,7 +170,7 @@ func (s *single) start() bool {
 func (s *single) extend(i int) (extension, model.Read) {
 	a := &s.actions[i]
 	from := s.values[a.from]
-	result := s.update(i, from)
+	result := s.machine.Do(s.update(i, from))
 	if result.Value == store.Refused {
 		return refused, s.machine.Read(from)
 	} else if result.Value == store.Barred {
@@ -175,14 +183,26 @@ func (s *single) extend(i int) (extension, model.Read) {
 	return accepted, noRead
 }
 
+func (s *single) source(i int) model.Read { return s.machine.Read(s.values[s.actions[i].from]) }
+
 func (s *single) conclude() (conclusion, model.Read) {
 	if !s.machine.Check(s.absorptions, s.checks, s.values) {
 		return unproven, noRead
 	}
+	whole := s.machine.Read(s.values[s.whole])
+	if whole.Broken() {
+		return suspect, noRead
+	}
 	for _, pair := range s.reading {
-		if read := s.machine.Read(s.values[pair[1]]); read.Broken() || pair[0] != pair[1] && read != s.machine.Read(s.values[pair[0]]) {
+		if read := s.machine.Read(s.values[pair[1]]); read.Broken() || read != s.machine.Read(s.values[pair[0]]) {
 			return suspect, noRead
 		}
 	}
-	return oneRead, s.machine.Read(s.values[s.whole])
+	if s.together != nil {
+		s.together.Reset()
+		if slices.ContainsFunc(s.closed, func(slot uint16) bool { return !s.together.Add(s.machine.Read(s.values[slot])) }) {
+			return suspect, noRead
+		}
+	}
+	return oneRead, whole
 }

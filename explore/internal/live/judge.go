@@ -99,6 +99,12 @@ func (r *Run) judgeRead(rec *record, replica int, read model.Read) {
 			v.Other, v.Argument = oracle.Explain(broken, replica, read)
 			return
 		}
+		if _, known := r.firstRead[read]; r.together != nil && !known && read.Content().Flaw == "" {
+			if r.firstRead[read] = rec.step; !r.together.Add(read) {
+				r.fail(model.Spec, rec.step, replica, read, noRead).Argument = r.together.Explain(func(read model.Read) int { return r.firstRead[read] })
+				return
+			}
+		}
 	}
 	if read.Content().Flaw != "" {
 		r.fail(model.Error, rec.step, replica, read, noRead)

@@ -70,6 +70,9 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 	var attempt *history.Update
 	refused := false
 	if rec.step >= 0 && r.Steps[rec.step].Verb == history.Apply {
+		if u := &r.updates[rec.update].Data; r.together != nil {
+			_, u.From = r.p.Type.Show(r.replicas[u.Replica].last.Read)
+		}
 		made := r.updates[rec.update].Data.Update
 		attempt = &made
 		action := &r.d.Calls[rec.action]

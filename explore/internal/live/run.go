@@ -62,6 +62,9 @@ type Run struct {
 	// unjudged is the index of their first call.
 	unjudged int
 	inLaws   bool
+	// together, if the specification needs one, has been told of the reads in firstRead, which holds the step of each.
+	together  model.Together
+	firstRead map[model.Read]int
 }
 
 // Tallies counts updates by kind.
@@ -107,6 +110,9 @@ type record struct {
 func Start(p *model.Problem, d *driver.Driver, mode Mode) *Run {
 	r := &Run{p: p, d: d, mode: mode, Tallies: Tallies{}, Tags: map[int]history.ID{}, replicas: make([]replica, p.Replicas)}
 	r.Trace = report.Trace{Set: p.Info.Name, Spec: p.Spec, Initial: make([]report.Observation, p.Replicas)}
+	if r.together = p.Together(); r.together != nil {
+		r.firstRead = map[model.Read]int{}
+	}
 	if mode != Quick {
 		d.Reset()
 	}

@@ -39,6 +39,9 @@ type DataType interface {
 	// Oracle and Judge must agree. The first is literal, and the second fast.
 	Oracle(*Problem) Oracle
 	Judge(*Problem, *History) Judge
+	// Together is nil unless the specification speaks of a whole run. If it does, the
+	// oracle and the judge are also told what each update's replica read when it made it.
+	Together() Together
 }
 
 // Oracle applies the specification to the growing view of one replica.
@@ -47,7 +50,7 @@ type Oracle interface {
 	See(order int, u history.Update)
 	// Breaks returns the property that a read of a closed view breaks, or "".
 	Breaks(Read) Property
-	// Explain gives the read that a broken property expected, and the argument for it.
+	// Explain gives the read that a broken property expected, if it expected just one, and the argument for it.
 	Explain(broken Property, reader int, read Read) (expected Read, argument []spec.Claim)
 	// Reasons gives the specification's verdicts on a closed view, if it has any.
 	Reasons() (reasons []spec.Reason, judged bool)
@@ -60,10 +63,21 @@ type Judge interface {
 	// Start is called when the history has a new shape, and Label when update i has a new label.
 	Start()
 	Label(i int)
+	// Source is called after Label, with the read that update i is made from; see [DataType.Together].
+	Source(i int, read Read)
 	// Allows reports whether a replica that has seen the whole history may read this.
 	Allows(Read) bool
 	// MayRefuse reports whether a replica with this read may decline update i.
 	MayRefuse(i int, read Read) bool
+}
+
+// Together judges the reads that one run makes of closed views. Their order must not matter.
+type Together interface {
+	Reset()
+	// Add reports whether a read fits all those since Reset.
+	Add(Read) bool
+	// Explain says why the last did not fit. step gives the step after which a read was first made, or -1.
+	Explain(step func(Read) int) []spec.Claim
 }
 
 // Read is an interned read, which engines only compare. The zero Read is none.
@@ -89,6 +103,9 @@ func (r Read) IsZero() bool { return r == Read{} }
 
 // Broken reports whether the read breaks an invariant.
 func (r Read) Broken() bool { return !r.IsZero() && r.handle.Value().Broken }
+
+// Digest is that of its content. There must be a read.
+func (r Read) Digest() uint64 { return r.handle.Value().Digest }
 
 // Content is empty for the zero Read.
 func (r Read) Content() Content {

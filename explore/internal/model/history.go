@@ -120,6 +120,26 @@ func (s *Shape) viewsFrom(i int, view Mask, name network.Name, least Mask, visit
 // The oracle applies only then.
 func (s *Shape) Closed() bool { return s.Saw == s.Past }
 
+// Complete reports whether a view holds the past of all its updates.
+func (s *Shape) Complete(view Mask) bool {
+	for i := range view.All() {
+		if !view.Covers(s.Past[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// ClosedAt is Closed for one view.
+func (s *Shape) ClosedAt(view Mask) bool {
+	for i := range view.All() {
+		if s.Saw[i] != s.Past[i] {
+			return false
+		}
+	}
+	return s.Complete(view)
+}
+
 // Writers is the set of replicas that make updates, one bit each.
 func (s *Shape) Writers() (writers uint8) {
 	for _, owner := range s.Owner[:s.Size] {

@@ -107,6 +107,14 @@ func (p *Problem) Unchecked() *Problem {
 	return &q
 }
 
+// Together returns a judge of a whole run's reads, or nil if none is needed.
+func (p *Problem) Together() Together {
+	if !p.CheckSpec {
+		return nil
+	}
+	return p.Type.Together()
+}
+
 // CanCopy reports whether a state can be duplicated, by clone or by a replay
 // that is known to repeat.
 func (p *Problem) CanCopy() bool { return p.Info.CanClone || p.Info.CanDump && !p.Traits.Random }

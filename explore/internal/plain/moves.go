@@ -52,6 +52,9 @@ func (s *Search) updates(sys *System, r int) {
 		labels = []model.Label{planned.Data.label}
 	}
 	u := sys.updates.Next(s.Problem.Rules, r, s.Problem.Replicas, at.seen, bit)
+	if s.together != nil {
+		u.Data.from = at.state
+	}
 	for _, u.Data.label = range labels {
 		s.begin(sys, move{verb: history.Apply, replica: r}, 1)
 		s.trying.updates = append(slices.Clip(sys.updates), u)

@@ -26,7 +26,17 @@ func (s *Search) judge(sys *System) {
 				sys.Broken = cmp.Or(sys.oracle(at.seen).Breaks(at.read), sys.Broken)
 			}
 		}
+		if sys.Broken == "" && s.together != nil && !s.fitTogether(sys) {
+			sys.Broken = model.Spec
+		}
 	}
+}
+
+func (s *Search) fitTogether(sys *System) bool {
+	s.together.Reset()
+	return !slices.ContainsFunc(sys.pool, func(h held) bool {
+		return sys.updates.Closed(s.Problem.Rules, h.seen) && !s.together.Add(s.Machine.Read(h.state))
+	})
 }
 
 // breaks returns the property that a replica's new read breaks in sys, whatever the specification.
@@ -54,7 +64,12 @@ func (sys *System) oracle(seen network.View) model.Oracle {
 }
 
 func (sys *System) spelt(u *update) history.Update {
-	return sys.search.Problem.Update(u.Data.label, u.ID, u.Depth, slices.Clone(u.Clock))
+	s := sys.search
+	spelt := s.Problem.Update(u.Data.label, u.ID, u.Depth, slices.Clone(u.Clock))
+	if s.together != nil {
+		_, spelt.From = s.Problem.Type.Show(s.Machine.Read(u.Data.from))
+	}
+	return spelt
 }
 
 // checkLaws queues the shortest failure of a merge law on any three states held so far.

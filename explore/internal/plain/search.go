@@ -44,12 +44,13 @@ type Search struct {
 	// Budget, if set, replaces the problem's bound on merges.
 	Budget *model.Budget
 
-	planned map[int]update
-	labels  []model.Label
-	queue   [][]*System // by number of steps
-	fewest  map[xxh3.Uint128]int
-	lawful  map[[3]store.Value]int
-	scratch []byte
+	together model.Together
+	planned  map[int]update
+	labels   []model.Label
+	queue    [][]*System // by number of steps
+	fewest   map[xxh3.Uint128]int
+	lawful   map[[3]store.Value]int
+	scratch  []byte
 }
 
 // Run visits each reachable system once, and each step that is refused or
@@ -88,6 +89,7 @@ func (e *Engine) Hung() *model.Finding {
 
 func (s *Search) start() {
 	s.fewest, s.lawful = map[xxh3.Uint128]int{}, map[[3]store.Value]int{}
+	s.together = s.Problem.Together()
 	if h := s.Only; h != nil {
 		s.planned = map[int]update{}
 		bit := func(i int) int { return int(h.Owner[i])*s.Ops + h.Earlier(i).Len() }

@@ -41,6 +41,8 @@ type update = network.Update[made]
 type made struct {
 	label   model.Label
 	message store.Value
+	// from is the state that it was made from, if the specification speaks of a whole run.
+	from store.Value
 }
 
 // System is all the replicas, the updates made so far and the states that may
@@ -55,7 +57,7 @@ type System struct {
 	replicas []replica
 	// updates ends with the attempt, if the step was an update that did not succeed.
 	updates network.Log[made]
-	// pool holds every state that a replica has held, if those may arrive late or the merge laws need them.
+	// pool holds every state that a replica has held, if those may arrive late or a property needs them.
 	pool []held
 	// spent counts what the problem bounds over a whole schedule.
 	spent struct{ merges, stale, restarts int }
@@ -123,7 +125,7 @@ func (sys *System) Peers() []store.Value {
 }
 
 func (sys *System) hold(h held) {
-	if p := sys.search.Problem; (p.MergesLate() || p.CheckMergeLaws) && !slices.Contains(sys.pool, h) {
+	if p := sys.search.Problem; (p.MergesLate() || p.CheckMergeLaws || sys.search.together != nil) && !slices.Contains(sys.pool, h) {
 		sys.pool = append(slices.Clip(sys.pool), h)
 	}
 }
@@ -160,7 +162,7 @@ func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
 	for _, u := range updates {
 		key = u.Saw.Append(append(binary.AppendUvarint(key, uint64(u.Data.label.Update)), byte(u.Bit), u.Data.label.Skew))
 		if withMessages {
-			key = binary.AppendUvarint(key, uint64(u.Data.message))
+			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(u.Data.message)), uint64(u.Data.from))
 		}
 	}
 	return key

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strconv"
 
@@ -51,14 +52,23 @@ func (pl *player) update(m move) {
 	if len(pl.run.Tags) == pl.p.Ops {
 		return
 	}
-	// Keys after the first are no higher than it, so that few keys make many conflicts.
-	update := pl.p.Type.Alphabet().Find(m.form, func(i int) int { return (m.key + min(i, 1)*m.pick>>(2*i)) % (m.key + 1) })
-	next := pl.run.Next(m.replica)
-	step := pl.p.Type.Step(update, next.ID)
-	if skew := m.pick % (pl.p.Skew + 1); skew > 0 {
-		step.Time = next.Depth + skew
+	next, choices := pl.run.Next(m.replica), rand.NewPCG(uint64(m.pick), 0)
+	below := func(n int) int { return int(choices.Uint64() % uint64(n)) }
+	// Where the read rules a form out, such as an index past the end, an earlier one is tried.
+	for form := m.form; ; form = below(form) {
+		step := pl.p.Type.Step(pl.p.Type.Alphabet().Find(form, func(i int) int {
+			if i == 0 {
+				return m.key
+			}
+			return below(m.key + 1) // few keys make many conflicts
+		}), next.ID)
+		if skew := m.pick % (pl.p.Skew + 1); skew > 0 {
+			step.Time = next.Depth + skew
+		}
+		if pl.take(step) || form == 0 {
+			return
+		}
 	}
-	pl.take(step)
 }
 
 func (pl *player) mayArrive() bool {

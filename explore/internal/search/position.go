@@ -66,6 +66,12 @@ func (l *tracker) position() Position {
 	return position
 }
 
+func (l *tracker) shortcutUpTo() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.ShortcutUpTo
+}
+
 // endShortcut notes that a history of this size holds two states at a view.
 // Others of the same size rest only on smaller ones, so they may still use it.
 func (l *tracker) endShortcut(size int) {

@@ -169,7 +169,7 @@ func (s *search) jobs(size, skip int) iter.Seq[job] {
 // is cheap it does, so that all learn at the same size that the shortcut fails.
 func (s *search) sharedByShards(size int) bool {
 	p := s.Sides[0]
-	if s.Shards == 1 || size == p.Ops || size > s.tracker.position().ShortcutUpTo || !p.CanIntern() {
+	if s.Shards == 1 || size == p.Ops || size > s.tracker.shortcutUpTo() || !p.CanIntern() {
 		return false
 	}
 	const cheap, shareOfShard = 300_000, 16

@@ -84,7 +84,7 @@ func (w *worker) do(j *job) fast.Tally {
 func (w *worker) walk(side int, j *job) fast.Tally {
 	w.side = side
 	w.accepted[side].clear()
-	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.position().ShortcutUpTo)
+	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.shortcutUpTo())
 	if !ok {
 		w.tracker.endShortcut(j.shape.Size)
 		w.accepted[side].clear()

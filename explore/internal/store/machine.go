@@ -87,13 +87,17 @@ func (m *Machine) Do(call Call) Result {
 
 // Read is what a replica in this state reads.
 func (m *Machine) Read(state Value) model.Read {
-	o := m.object(state)
-	if o.read.IsZero() {
-		m.gen.mu.Lock()
-		defer m.gen.mu.Unlock()
-		o.read = m.gen.states[state].read
+	if int(state) < len(m.objects) && !m.objects[state].read.IsZero() {
+		return m.objects[state].read
 	}
-	return o.read
+	return m.fetchRead(state)
+}
+
+func (m *Machine) fetchRead(state Value) model.Read {
+	m.gen.mu.Lock()
+	defer m.gen.mu.Unlock()
+	m.object(state).read = m.gen.states[state].read
+	return m.gen.states[state].read
 }
 
 // Edge is a call on the values in two slots, and the slot that its result belongs in.
@@ -108,7 +112,9 @@ func (m *Machine) Define(edges []Edge, slots []Value) bool {
 		call := e.Verb.Of(slots[e.A], slots[e.B])
 		result, ok := m.calls.get(call)
 		if !ok {
-			m.prefetchReady(edges[i:], slots)
+			if m.driver.Info.Remote {
+				m.prefetchReady(edges[i:], slots)
+			}
 			result = m.Do(call)
 		}
 		if slots[e.To] = result.Value; result.Value == Failed {

@@ -29,11 +29,14 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 	because := func(text string) { argument = []spec.Claim{{Text: text, Updates: v.Seen}} }
 	switch argument = v.Argument; v.Property {
 	case model.Spec:
-		if say("%s reads %s, but %s expects %s.", who, read, p.Spec, other); v.Step < 0 {
+		if say("%s reads %s, but %s expects %s.", who, read, p.Spec, other); v.Other.IsZero() {
+			say("%s reads %s, which %s does not allow.", who, read, p.Spec)
+		}
+		if v.Step < 0 {
 			because("The replica is new. If replicas share a global variable, this may be left from an earlier run.")
 		}
 	case model.Sequential:
-		say("%s reads %s, but an ordinary set would read %s.", who, read, other)
+		say("%s reads %s, but an ordinary %s would read %s.", who, read, noun, other)
 	case model.Invariant:
 		say("%s reads %s, which breaks an invariant: %s", who, read, Clip(v.Why, 2000))
 	case model.Expect:
