@@ -164,10 +164,11 @@ func (e *Engine) label(i int, used int, weight uint64) bool {
 	for _, c := range e.choices[used] {
 		used, weight := c.used, weight*c.ways
 		h.Labels[i] = c.label
-		e.judge.Label(i)
 		result, read := e.prover.extend(i)
-		if result == accepted && e.wholeRun {
-			e.judge.Source(i, e.prover.source(i))
+		if result == accepted {
+			if e.judge.Label(i); e.wholeRun {
+				e.judge.Source(i, e.prover.source(i))
+			}
 		}
 		switch {
 		case result == stuck || result == accepted && !e.label(i+1, used, weight):

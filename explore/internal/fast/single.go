@@ -177,7 +177,7 @@ func (s *single) extend(i int) (extension, model.Read) {
 		return barred, noRead
 	}
 	s.values[a.to], s.values[a.message] = result.Value, result.Message
-	if result.Value == store.Failed || !s.machine.Define(s.defining[i], s.values) {
+	if result.Value == store.Failed || len(s.defining[i]) > 0 && !s.machine.Define(s.defining[i], s.values) {
 		return stuck, noRead
 	}
 	return accepted, noRead

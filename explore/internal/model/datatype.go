@@ -60,14 +60,14 @@ type Oracle interface {
 
 // Judge applies the specification to the histories of one shape, as their labels are chosen.
 type Judge interface {
-	// Start is called when the history has a new shape, and Label when update i has a new label.
+	// Start is called when the history has a new shape, and Label when update i is accepted with a new label.
 	Start()
 	Label(i int)
 	// Source is called after Label, with the read that update i is made from; see [DataType.Together].
 	Source(i int, read Read)
 	// Allows reports whether a replica that has seen the whole history may read this.
 	Allows(Read) bool
-	// MayRefuse reports whether a replica with this read may decline update i.
+	// MayRefuse reports whether a replica with this read may decline update i, as the history now labels it.
 	MayRefuse(i int, read Read) bool
 }
 

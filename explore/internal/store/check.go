@@ -22,15 +22,16 @@ func (m *Machine) Check(absorptions []Absorption, edges []Edge, slots []Value) b
 	m.unknown = m.unknown[:0]
 	for i := range absorptions {
 		a := &absorptions[i]
-		row := m.object(slots[a.Into]).absorbs
-		for _, from := range a.From {
-			if at := int(slots[from]); at/64 >= len(row) || row[at/64]>>(at%64)&1 == 0 {
-				m.unknown = append(m.unknown, Edge{a.Verb, a.Into, from, a.Into})
+		if row := m.object(slots[a.Into]).absorbs; !hasAll(row, a.From, slots) {
+			for i, from := range a.From {
+				if !hasAll(row, a.From[i:i+1], slots) {
+					m.unknown = append(m.unknown, Edge{a.Verb, a.Into, from, a.Into})
+				}
 			}
 		}
 	}
 	m.missed, m.slots = m.missed[:0], m.slots[:0]
-	if !m.agreeWithCache(m.unknown, slots) || !m.agreeWithCache(edges, slots) {
+	if len(m.unknown) > 0 && !m.agreeWithCache(m.unknown, slots) || !m.agreeWithCache(edges, slots) {
 		return false
 	}
 	if len(m.missed) > 0 {
@@ -42,6 +43,18 @@ func (m *Machine) Check(absorptions []Absorption, edges []Edge, slots []Value) b
 	}
 	for _, e := range m.unknown {
 		m.noteAbsorbed(slots[e.A], int(slots[e.B]))
+	}
+	return true
+}
+
+// hasAll reports whether a row has the bits of the states in some slots. Inlined, its loop would spill registers.
+//
+//go:noinline
+func hasAll(row []uint64, some []uint16, slots []Value) bool {
+	for _, slot := range some {
+		if at := uint(slots[slot]); at/64 >= uint(len(row)) || row[at/64]>>(at%64)&1 == 0 {
+			return false
+		}
 	}
 	return true
 }
