@@ -23,10 +23,10 @@ func newTable(size int) table {
 	return table{entries: make([]entry, size), shift: uint8(64 - bits.TrailingZeros(uint(size)))}
 }
 
-// home is where the search for a call starts.
+// home is where the search for a call starts. Multiplying spreads neighbouring states more evenly than a random hash would.
 func (t table) home(call Call) int {
 	const golden = 0x9e3779b97f4a7c15
-	return int(uint64(call^call>>29) * golden >> (t.shift & 63))
+	return int(uint64(call) * golden >> (t.shift & 63))
 }
 
 func (t table) get(call Call) (Result, bool) {
