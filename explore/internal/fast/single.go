@@ -91,6 +91,11 @@ func (s *single) compileChecks(view model.Mask) {
 func (s *single) check(e store.Edge) {
 	s.define(e.A)
 	s.define(e.B)
+	if top := s.slots[e.To].view.Last(); top >= 0 && slices.ContainsFunc(s.defining[top], func(d store.Edge) bool {
+		return d == e || e.Verb == store.MergeBoth && d == store.Edge{Verb: e.Verb, A: e.B, B: e.A, To: e.To}
+	}) {
+		return // it gave the slot its state
+	}
 	if e.Verb == store.MergeBoth && e.B == e.To {
 		e.A, e.B = e.B, e.A
 	}
