@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 const replacementCharacter = "\uFFFD"
@@ -144,14 +146,16 @@ func appendEscape(text []byte, rest string) ([]byte, string, error) {
 	return append(text, byte(r)), tail, nil
 }
 
-// value reads one JSON value.
-func (s *scanner) value() (Value, error) {
+// value reads one JSON value. As in names, accents are composed unless they are escapes.
+func (s *scanner) value() (value Value, err error) {
 	r := valueReader{s.rest}
-	text, err := r.value(0)
-	if s.rest = r.rest; errors.Is(err, errNotJSON) {
-		err = errors.New(`expect takes a set in braces, such as {a, b}, or JSON, such as 3, "text" or {"a": [1]}`)
+	if _, err = r.value(0); err == nil {
+		value, err = ParseValue(norm.NFC.Bytes([]byte(strings.TrimSuffix(s.rest, r.rest))))
 	}
-	return Value(text), err
+	if s.rest = r.rest; errors.Is(err, errNotJSON) {
+		err = errors.New(`expect takes a set in braces, such as {a, b}, or JSON in straight quotes, such as 3, "text" or {"a": [1]}`)
+	}
+	return value, err
 }
 
 // phrase reads the rest of the statement as one value: a quoted word, or bare

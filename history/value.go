@@ -9,13 +9,16 @@ import (
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Value is what a replica of any type but a set reads: JSON in one canonical
 // form, so that equal values are equal strings. Make one with [ParseValue].
 //
-// Keys are sorted, 1.0 is 1, and whatever a terminal would not show is an
-// escape. No number is rounded, and half of a surrogate pair is kept.
+// Keys are sorted, 1.0 is 1, and whatever a terminal would not show, or an editor
+// might compose, is an escape. No number is rounded, and half of a surrogate
+// pair is kept.
 type Value string
 
 // The limits of a value, which docs/types.md states.
@@ -120,20 +123,40 @@ func (r *valueReader) string() (string, error) {
 		case !ok:
 			return "", errNotJSON
 		case c == '"' && !escaped:
-			return string(append(text, '"')), nil
+			return escapeComposable(string(append(text, '"'))), nil
 		case c == '"' || c == '\\':
 			text = append(text, '\\', byte(c))
 		case c == '\n':
 			text = append(text, `\n`...)
 		case strconv.IsPrint(c) && c != utf8.RuneError:
 			text = utf8.AppendRune(text, c)
-		case c > 0xffff:
-			high, low := utf16.EncodeRune(c)
-			text = fmt.Appendf(text, `\u%04x\u%04x`, high, low)
 		default:
-			text = fmt.Appendf(text, `\u%04x`, c)
+			text = appendCode(text, c)
 		}
 	}
+}
+
+func appendCode(text []byte, c rune) []byte {
+	if high, low := utf16.EncodeRune(c); c > 0xffff {
+		return fmt.Appendf(text, `\u%04x\u%04x`, high, low)
+	}
+	return fmt.Appendf(text, `\u%04x`, c)
+}
+
+// escapeComposable keeps "e" with an accent apart from "é", to the eye and in a schedule.
+func escapeComposable(text string) string {
+	if norm.NFC.IsNormalString(text) {
+		return text
+	}
+	var escaped []byte
+	for _, c := range text {
+		if alone := string(c); norm.NFC.PropertiesString(alone).BoundaryBefore() && norm.NFC.IsNormalString(alone) {
+			escaped = append(escaped, alone...)
+		} else {
+			escaped = appendCode(escaped, c)
+		}
+	}
+	return string(escaped)
 }
 
 // character reads one character of a string. A byte that is not UTF-8 becomes

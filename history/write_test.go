@@ -50,6 +50,9 @@ func drawStep(t *rapid.T, index int) history.Step {
 	case history.Apply:
 		step.Kind = rapid.SampledFrom([]string{"add", "removeWins", "add-2_x"}).Draw(t, "kind")
 		step.Element, step.Time = names.Draw(t, "element"), rapid.IntRange(0, 3).Draw(t, "time")
+		if rapid.Bool().Draw(t, "own") {
+			step.Kind, step.Element, step.Args = names.Draw(t, "own kind"), "", rapid.SliceOfN(names, 0, 4).Draw(t, "args")
+		}
 	case history.Send:
 		step.Snapshot = fmt.Sprint("late state ", index)
 	case history.Merge:
@@ -63,6 +66,10 @@ func drawStep(t *rapid.T, index int) history.Step {
 	case history.Expect:
 		step.Elements = append([]string{}, rapid.SliceOfNDistinct(names, 0, 3, rapid.ID).Draw(t, "elements")...)
 		slices.Sort(step.Elements)
+		// An empty object is written as an empty set is.
+		if value := valueOf(t, drawData(t, 2)); value != "{}" && rapid.Bool().Draw(t, "valued") {
+			step.Elements, step.Value = nil, value
+		}
 	}
 	return step
 }
@@ -106,7 +113,8 @@ func TestWrittenSchedulesReadBack(t *testing.T) {
 }
 
 func FuzzParseSchedule(f *testing.F) {
-	for _, seed := range []string{clean, "\xff\xfer\x001\x00", "R1 ADD “e\u0301”; r1 send 'İ x' # c", `set exec:a 'b;' \" c`} {
+	for _, seed := range []string{clean, "\xff\xfer\x001\x00", "R1 ADD “e\u0301”; r1 send 'İ x' # c", `set exec:a 'b;' \" c`,
+		`r1 book 0 "at" 2 at 3; r1 reset; r1 expect {"a;": [1.0, "#\ud83d"]} # c`} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -100,7 +100,7 @@ func TestPageInABrowser(t *testing.T) {
 	ctx := startBrowser(t)
 	for name, test := range map[string]func(tab){
 		"failure": testFailurePage, "pass": testPassPage, "comparison": testComparisonPage,
-		"awkward text": testAwkwardPage, "layout": testLayout,
+		"awkward text": testAwkwardPage, "values": testValuesPage, "layout": testLayout,
 	} {
 		t.Run(name, func(t *testing.T) { test(tab{t, ctx}) })
 	}
@@ -201,9 +201,26 @@ func testAwkwardPage(b tab) {
 	}
 }
 
+func testValuesPage(b tab) {
+	b.open("page.html", diverging(b.T, []int{1}, []int{1, 2}).WriteHTML)
+	b.shows(".failure dd", "[1,2]|[1]")
+	b.shows(".failure mark", ",2|")
+	b.shows(".reads", "[1]|[1,2]")
+	b.shows(".reads ins", ",2")
+
+	for _, r := range awkwardValueRuns(b.T) {
+		b.open("page.html", r.WriteHTML)
+		b.shows(".acting .reads", string(r.Counterexample.Trace.Events[1].Value))
+		b.shows(".failure .summary", report.Printable(r.Counterexample.Trace.Failure.Summary))
+		if b.evaluate(`String(document.images.length)`) != "0" {
+			b.Error("a value became markup")
+		}
+	}
+}
+
 func testLayout(b tab) {
 	long := longRun(b.T, 5, 60, "a", "b c", strings.Repeat("long", 20))
-	for _, r := range []*report.Report{failure(b.T), comparison(b.T), awkwardRuns(b.T)[0], long} {
+	for _, r := range []*report.Report{failure(b.T), comparison(b.T), awkwardRuns(b.T)[0], awkwardValueRuns(b.T)[0], longValues(b.T), long} {
 		for name, write := range map[string]func(io.Writer) error{"page.html": r.WriteHTML, "picture.svg": r.WriteSVG} {
 			b.open(name, write)
 			if found := b.evaluate(misplaced); found != "" {

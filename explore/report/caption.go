@@ -5,6 +5,7 @@ package report
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -65,12 +66,14 @@ func (c *Counterexample) size() string { return words.Size(c.Updates, c.Replicas
 type namedRead struct {
 	// Marked is the part of a value that the other lacks. Read comes before it, and After after.
 	Label, Read, Marked, After string
+	IsValue                    bool
 	// Verdict gives the colour. It is empty where either read may be the wrong one.
 	Verdict Verdict
 }
 
 // reads gives the read and the expected read with labels of one width, or nothing.
-func (f *Failure) reads() []namedRead {
+// A value is cut to fit so many columns with its label.
+func (f *Failure) reads(room int) []namedRead {
 	if !f.Compared {
 		return nil
 	}
@@ -89,23 +92,38 @@ func (f *Failure) reads() []namedRead {
 		return reads
 	}
 	before, marked, after := words.Difference(f.Value, f.ExpectedValue)
-	// Long values show only the difference and its surroundings, so that each fits a line.
-	const widestWhole, context, widestMark = 56, 16, 20
-	if characters := []rune(before); max(columns(string(f.Value)), columns(string(f.ExpectedValue))) > widestWhole {
-		if len(characters) > context {
-			before = "…" + string(characters[len(characters)-context:])
-		}
-		after, marked = words.Clip(after, context), [2]string{words.Clip(marked[0], widestMark), words.Clip(marked[1], widestMark)}
+	// Long values show only the difference and its surroundings.
+	if room -= width; max(columns(string(f.Value)), columns(string(f.ExpectedValue))) > room {
+		before, after = clipValue(before, room/3, slices.Backward), clipValue(after, room/4, slices.All)
+		room -= columns(before + after)
+		marked = [2]string{clipValue(marked[0], room, slices.All), clipValue(marked[1], room, slices.All)}
 	}
 	for i := range reads {
 		reads[i].Read, reads[i].Marked, reads[i].After = Printable(before), Printable(marked[i]), Printable(after)
+		reads[i].IsValue = true
 	}
 	return reads
 }
 
+// clipValue keeps what fits in some columns, going through the characters in the given order.
+func clipValue(text string, room int, order func([]string) iter.Seq2[int, string]) string {
+	if columns(text) <= room {
+		return text
+	}
+	characters, cut := words.Characters(text), false
+	for i, character := range order(characters) {
+		if room -= columns(character); cut {
+			characters[i] = ""
+		} else if cut = room < 1; cut {
+			characters[i] = "…"
+		}
+	}
+	return strings.Join(characters, "")
+}
+
 // lines gives the read, and under a value the carets that point at the difference.
 func (r namedRead) lines() (read, carets string) {
-	if r.Marked+r.After != "" {
+	if r.IsValue {
 		carets = strings.Repeat(" ", columns(r.Read)) + strings.Repeat("^", max(columns(r.Marked), 1))
 	}
 	return r.Read + r.Marked + r.After, carets
@@ -141,9 +159,9 @@ func (t *Trace) note(event int) string {
 
 // shortRead is the read for a diagram's row, which a large set would swamp.
 func (e Event) shortRead() string {
-	const most, mostCharacters = 12, 80
+	const most, widestValue = 12, 80
 	if e.Value != "" {
-		return Printable(words.Clip(string(e.Value), mostCharacters))
+		return Printable(clipValue(string(e.Value), widestValue, slices.All))
 	}
 	if len(e.Read) <= most {
 		return history.FormatSet(e.Read)

@@ -16,7 +16,7 @@ import (
 )
 
 func TestNoOutputHoldsAControlCharacter(t *testing.T) {
-	for _, r := range awkwardRuns(t) {
+	for _, r := range append(awkwardRuns(t), awkwardValueRuns(t)...) {
 		dir := t.TempDir()
 		save(t, r, dir, report.SaveOptions{})
 		outputs := contents(t, dir)
@@ -28,7 +28,10 @@ func TestNoOutputHoldsAControlCharacter(t *testing.T) {
 			}
 			contains(t, output, "END")
 		}
-		contains(t, unwrapped(outputs["terminal"]), report.Printable(awkward), history.Quote(awkwardElement), "r2 = other")
+		contains(t, unwrapped(outputs["terminal"]), report.Printable(awkward))
+	}
+	for _, r := range awkwardRuns(t) {
+		contains(t, unwrapped(text(t, r, report.TextOptions{})), report.Printable(awkward), history.Quote(awkwardElement), "r2 = other")
 	}
 }
 
@@ -101,7 +104,7 @@ func TestMermaid(t *testing.T) {
     r1-->>r2: 6. r2 merge m1 (from 2) → {}
 `)
 	codes := regexp.MustCompile(`#\d+;|<br/>|-?->>`)
-	for _, r := range awkwardRuns(t) {
+	for _, r := range append(awkwardRuns(t), awkwardValueRuns(t)...) {
 		if rest := codes.ReplaceAllString(render(t, r.WriteMermaid), ""); strings.ContainsAny(rest, "<>#;%$&`\"") {
 			t.Errorf("syntax is left in:\n%s", rest)
 		}

@@ -167,8 +167,9 @@ func newPageRun(t *Trace) pageRun {
 		run.Spec = Printable(t.Spec)
 	}
 	if f := t.Failure; f != nil {
+		const widestValue = 600
 		run.Failure = &pageFailure{
-			Summary: Printable(f.Summary), Reads: f.reads(),
+			Summary: Printable(f.Summary), Reads: f.reads(widestValue),
 			Event: f.Event, Replica: f.Replica, Read: convert(f.Read, history.Quote), Value: Printable(string(f.Value)), Compared: f.Compared,
 			Argument: convert(f.Argument, newClaim),
 		}

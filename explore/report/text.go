@@ -156,7 +156,7 @@ func (t *terminal) trace(trace *Trace) {
 		return
 	}
 	t.line("")
-	if reads := f.reads(); reads != nil {
+	if reads := f.reads(t.width - 2); reads != nil {
 		for _, read := range reads {
 			if text, carets := read.lines(); carets == "" {
 				t.paragraph("  "+read.Label, text, verdictStyles[read.Verdict])

@@ -1,12 +1,8 @@
 package words
 
 import (
-	"encoding/json"
 	"fmt"
-	"maps"
-	"reflect"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/history"
@@ -36,13 +32,16 @@ func Difference(a, b history.Value) (before string, own [2]string, after string)
 	if len(x) == 1 && len(y) == 1 && x[0][0] == '"' && y[0][0] == '"' {
 		// In a text, the characters that differ say more than the whole.
 		var start, end string
-		start, x, y, end = trimCommon(character.FindAllString(x[0], -1), character.FindAllString(y[0], -1))
+		start, x, y, end = trimCommon(Characters(x[0]), Characters(y[0]))
 		before, after = before+start, end+after
 	}
 	return before, [2]string{strings.Join(x, ""), strings.Join(y, "")}, after
 }
 
-var character = regexp.MustCompile(`\\u....|\\.|.`)
+var character = regexp.MustCompile(`\\u....|\\.|.\pM*`)
+
+// Characters splits a value, or a part of one, so that each escape and each letter with its accents stays whole.
+func Characters(text string) []string { return character.FindAllString(text, -1) }
 
 func trimCommon(x, y []string) (before string, _, _ []string, after string) {
 	start, end := 0, 0
@@ -57,34 +56,57 @@ func trimCommon(x, y []string) (before string, _, _ []string, after string) {
 
 // firstDifference names the first place within two values at which they differ, or is "" if that is the whole.
 func firstDifference(a, b history.Value) string {
-	var values [2]any
-	for i, text := range []history.Value{a, b} {
-		decoder := json.NewDecoder(strings.NewReader(string(text)))
-		decoder.UseNumber()
-		_ = decoder.Decode(&values[i]) // a Value is JSON
+	if a == b {
+		return ""
 	}
-	return pathToDifference(values[0], values[1])
+	x, y := token.FindAllString(string(a), -1), token.FindAllString(string(b), -1)
+	same := 0
+	for same < min(len(x), len(y)) && x[same] == y[same] {
+		same++
+	}
+	if same == 0 {
+		return ""
+	}
+	// Follow the value that has the item or key which the other lacks.
+	ends := func(token string) bool { return token == "]" || token == "}" }
+	if ends(x[same]) || !ends(y[same]) && y[same] < x[same] {
+		x = y
+	}
+	if x[same] == "," {
+		same++
+	}
+	return pathTo(x, same)
 }
 
-func pathToDifference(a, b any) string {
-	x, isList := a.([]any)
-	if y, both := b.([]any); isList && both {
-		for i := range max(len(x), len(y)) {
-			if i == min(len(x), len(y)) {
-				return fmt.Sprintf("[%d]", i)
-			} else if !reflect.DeepEqual(x[i], y[i]) {
-				return fmt.Sprintf("[%d]", i) + pathToDifference(x[i], y[i])
+// pathTo names the items and keys that hold one token.
+func pathTo(tokens []string, at int) (path string) {
+	type level struct {
+		index int
+		key   string
+	}
+	var levels []level
+	for i, token := range tokens[:at] {
+		switch last := len(levels) - 1; token {
+		case "[":
+			levels = append(levels, level{})
+		case "{":
+			levels = append(levels, level{key: tokens[i+1]})
+		case "]", "}":
+			levels = levels[:last]
+		case ",":
+			if levels[last].index++; levels[last].key != "" {
+				levels[last].key = tokens[i+1]
 			}
 		}
 	}
-	own, isObject := a.(map[string]any)
-	if other, both := b.(map[string]any); isObject && both {
-		for _, key := range slices.Sorted(slices.Values(slices.AppendSeq(slices.Collect(maps.Keys(own)), maps.Keys(other)))) {
-			mine, here := own[key]
-			if theirs, there := other[key]; here != there || !reflect.DeepEqual(mine, theirs) {
-				return "." + history.Quote(key) + pathToDifference(mine, theirs)
-			}
+	for _, l := range levels {
+		if l.key == "" {
+			path += fmt.Sprintf("[%d]", l.index)
+		} else {
+			path += "." + plainKey.ReplaceAllString(l.key, "$1")
 		}
 	}
-	return ""
+	return path
 }
+
+var plainKey = regexp.MustCompile(`^"([\pL\pN_-]+)"$`)

@@ -1,5 +1,7 @@
 "use strict";
 
+/* exported diff */
+
 /** @typedef {{text: string, changed: boolean}} Piece */
 
 /**

@@ -1,5 +1,7 @@
 "use strict";
 
+/* global diff */
+
 // Text from the run reaches the page only as text nodes, never as markup.
 
 /**

@@ -100,8 +100,9 @@ func (w *jsonWriter) object(v reflect.Value, depth int) {
 	w.buf = append(w.buf, '{')
 	if v.Kind() == reflect.Struct {
 		for f, value := range v.Fields() {
-			name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-			if form := planOf(f.Type).form; name != "-" && f.Name != "_" && form != lockForm && form != poolForm {
+			tag := f.Tag.Get("json")
+			name, _, _ := strings.Cut(tag, ",")
+			if form := planOf(f.Type).form; tag != "-" && f.Name != "_" && form != lockForm && form != poolForm {
 				member(cmp.Or(name, f.Name), value)
 			}
 		}
