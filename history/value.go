@@ -183,7 +183,7 @@ func (r *valueReader) character() (c rune, escaped, ok bool) {
 	return c, escaped, true
 }
 
-var numberForm = regexp.MustCompile(`^(-?)(0|[1-9][0-9]*)(?:\.([0-9]+))?(?:[eE]([-+]?[0-9]{1,9}))?`)
+var numberForm = regexp.MustCompile(`^(-?)(0|[1-9][0-9]*)(?:\.([0-9]+))?(?:[eE]([-+]?[0-9]+))?`)
 
 func (r *valueReader) scalar() (string, error) {
 	for _, word := range []string{"null", "true", "false"} {
@@ -196,14 +196,16 @@ func (r *valueReader) scalar() (string, error) {
 		return "", errNotJSON
 	}
 	r.rest = r.rest[len(parts[0]):]
-	exponent, _ := strconv.Atoi(parts[4]) // 0 if there is none
+	exponent, _ := strconv.ParseInt(parts[4], 10, 32) // 0 if there is none, and clamped if it is huge
 	digits := strings.TrimLeft(parts[2]+parts[3], "0")
 	// point is where the decimal point lies among the digits.
-	sign, point := parts[1], len(digits)-len(parts[3])+exponent
-	const longestPlain = 21
+	sign, point := parts[1], len(digits)-len(parts[3])+int(exponent)
+	const longestPlain, farthestPoint = 21, 1e9
 	switch digits = strings.TrimRight(digits, "0"); {
 	case digits == "":
 		return "0", nil
+	case point > farthestPoint || point < -farthestPoint:
+		return "", errors.New("the value has a number whose exponent is too large")
 	case point > longestPlain || point < -longestPlain:
 		return sign + strings.TrimSuffix(digits[:1]+"."+digits[1:], ".") + "e" + strconv.Itoa(point-1), nil
 	case point <= 0:

@@ -105,6 +105,17 @@ func (f *Failure) reads(room int) []namedRead {
 	return reads
 }
 
+// difference gives a line for each of two values, and nothing for sets.
+func (f *Failure) difference() (lines []string) {
+	const room = 64
+	for _, r := range f.reads(room) {
+		if r.IsValue {
+			lines = append(lines, strings.TrimSpace(r.Label)+" "+r.bracketed())
+		}
+	}
+	return lines
+}
+
 // clipValue keeps what fits in some columns, going through the characters in the given order.
 func clipValue(text string, room int, order func([]string) iter.Seq2[int, string]) string {
 	if columns(text) <= room {
@@ -121,12 +132,12 @@ func clipValue(text string, room int, order func([]string) iter.Seq2[int, string
 	return strings.Join(characters, "")
 }
 
-// lines gives the read, and under a value the carets that point at the difference.
-func (r namedRead) lines() (read, carets string) {
-	if r.IsValue {
-		carets = strings.Repeat(" ", columns(r.Read)) + strings.Repeat("^", max(columns(r.Marked), 1))
+// bracketed marks the difference in the line itself, for outputs whose font may not line up carets.
+func (r namedRead) bracketed() string {
+	if !r.IsValue {
+		return r.Read
 	}
-	return r.Read + r.Marked + r.After, carets
+	return r.Read + "‹" + r.Marked + "›" + r.After
 }
 
 func (t *Trace) failsAt(event int) bool { return t.Failure != nil && t.Failure.Event == event }

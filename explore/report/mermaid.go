@@ -39,7 +39,7 @@ func (r *Report) WriteMermaid(w io.Writer) error {
 		}
 		t.mermaidEvents(&b)
 		if f := t.Failure; f != nil {
-			paragraphs := []string{"✗ " + Printable(f.Summary)}
+			paragraphs := append([]string{"✗ " + Printable(f.Summary)}, f.difference()...)
 			for _, claim := range f.Argument {
 				paragraphs = append(paragraphs, "• "+Printable(claim.Text))
 			}

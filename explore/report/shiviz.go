@@ -64,7 +64,7 @@ func (t *Trace) shivizEvents(b *strings.Builder) {
 		}
 		caption := t.caption(i)
 		if t.failsAt(i) {
-			caption += " FAIL: " + Printable(t.Failure.Summary)
+			caption += " FAIL: " + strings.Join(append([]string{Printable(t.Failure.Summary)}, t.Failure.difference()...), " | ")
 		}
 		// ShiViz puts an event's text into its page as HTML.
 		caption = strings.NewReplacer("<", `\u003c`, "&", `\u0026`).Replace(caption)

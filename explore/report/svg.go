@@ -84,13 +84,9 @@ func (p *picture) explain(t *Trace) {
 		return
 	}
 	p.y += space
-	if reads := f.reads(p.width / glyphWidth); reads != nil {
+	if reads := f.reads(p.width/glyphWidth - columns("‹›")); reads != nil {
 		for _, read := range reads {
-			text, carets := read.lines()
-			if p.paragraph("strong verdict-"+string(read.Verdict), read.Label, text); carets != "" {
-				marks := strings.TrimLeft(carets, " ")
-				p.paragraph("strong verdict-fail", pad("", len(read.Label)+len(carets)-len(marks)), marks)
-			}
+			p.paragraph("strong verdict-"+string(read.Verdict), read.Label, read.bracketed())
 		}
 		p.y += space
 	}

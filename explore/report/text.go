@@ -158,11 +158,12 @@ func (t *terminal) trace(trace *Trace) {
 	t.line("")
 	if reads := f.reads(t.width - 2); reads != nil {
 		for _, read := range reads {
-			if text, carets := read.lines(); carets == "" {
-				t.paragraph("  "+read.Label, text, verdictStyles[read.Verdict])
+			if style := verdictStyles[read.Verdict]; read.IsValue {
+				before := "  " + read.Label + read.Read
+				t.line(t.paint(style, before+read.Marked+read.After))
+				t.line(pad("", columns(before)) + t.paint(yellow, strings.Repeat("^", max(columns(read.Marked), 1))))
 			} else {
-				t.line(t.paint(verdictStyles[read.Verdict], "  "+read.Label+text))
-				t.line(pad("", 2+len(read.Label)) + t.paint(yellow, carets))
+				t.paragraph("  "+read.Label, read.Read, style)
 			}
 		}
 		t.line("")

@@ -57,8 +57,9 @@ func TestTextMarksWhereValuesDiffer(t *testing.T) {
   same updates gave  {"k":[1,2]}
                              ^
 `, "first differ at .k[1].")
-	contains(t, xmlText(t, render(t, r.WriteSVG), svgElements), `r2 reads {"k":[1,30]} ^^ same updates gave {"k":[1,2]} ^`)
-	contains(t, render(t, r.WriteShiViz), `r2 reads {"k":[1,30]} and r1 reads {"k":[1,2]}`)
+	contains(t, xmlText(t, render(t, r.WriteSVG), svgElements), `r2 reads {"k":[1,‹30›]} same updates gave {"k":[1,‹2›]}`)
+	contains(t, render(t, r.WriteShiViz), `| r2 reads {"k":[1,‹30›]} | same updates gave {"k":[1,‹2›]}`)
+	contains(t, render(t, r.WriteMermaid), "1,‹30›", "1,‹2›")
 }
 
 func TestLongValuesShowTheirDifferenceWithinTheWidth(t *testing.T) {

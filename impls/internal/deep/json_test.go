@@ -29,7 +29,7 @@ func TestJSONLeavesNothingOut(t *testing.T) {
 	type tagged struct {
 		Named   int `json:"n,omitempty"`
 		Dropped int `json:"-"`
-		Dash    int `json:"-,"`
+		Dash    int `json:"-,"` //nolint:staticcheck // the name is meant
 		Lock    sync.Mutex
 	}
 	type private struct {
