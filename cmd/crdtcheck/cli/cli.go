@@ -1,5 +1,5 @@
 // Package cli is the crdtcheck command line, for building it around your own
-// sets and specifications.
+// types and specifications.
 package cli
 
 import (
@@ -136,7 +136,7 @@ func eachLine(text string, change func(string) string) string {
 }
 
 func (a *app) usage(w io.Writer) {
-	fmt.Fprint(w, "crdtcheck checks a replicated set on every small history, under every order of delivery.\n\nUsage:\n")
+	fmt.Fprint(w, "crdtcheck checks a replicated data type on every small history, under every order of delivery.\n\nUsage:\n")
 	table := newTable(w)
 	for _, c := range a.commands() {
 		firstLine, _, _ := strings.Cut(c.about, "\n")
@@ -145,11 +145,13 @@ func (a *app) usage(w io.Writer) {
 	_ = table.Flush() // as for any other message to a terminal
 	fmt.Fprint(w, `
 SET is a name from "crdtcheck list", or exec:COMMAND for an adapter in any language.
+An adapter may hold a set, or a type of your own with its updates and invariants.
 
 Examples:
   crdtcheck verify
   crdtcheck check paper-state
   crdtcheck check 'exec:node adapter.js' --ops 4 --out results
+  crdtcheck check 'exec:node rooms.js' --setup 'r1 book 0'
 
 Exit codes: 0 holds within the bounds, 1 violation, 2 bad usage or input, 3 incomplete.
 See "crdtcheck COMMAND --help" for flags, and "crdtcheck --version".
