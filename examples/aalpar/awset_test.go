@@ -1,4 +1,4 @@
-// Package aalpar checks the add-wins set of github.com/aalpar/crdt from a go test.
+// Package aalpar checks the add-wins set of github.com/aalpar/crdt, and a stock kept in its counter, from a go test.
 package aalpar
 
 import (

@@ -3,8 +3,9 @@ import { inspect } from 'node:util'
 
 /**
  * @typedef {object} Update
- * @property {string} op "add" or "remove"
- * @property {string} element
+ * @property {string} op the update's first word, such as "add"
+ * @property {string} element what a set's update names
+ * @property {string[]} args the further words of one of `updates`
  * @property {string} tag unique in a history
  * @property {number} time
  */
@@ -14,13 +15,19 @@ import { inspect } from 'node:util'
  * @typedef {object} Adapter
  * @property {string} name
  * @property {string} style "state", "op" or "delta"
- * @property {string} spec
+ * @property {string} [spec]
+ * @property {string[]} [kinds]
+ * @property {string[]} [updates] those of a type of your own, such as "book 0"
  * @property {boolean} [symmetric]
+ * @property {boolean} [portable]
+ * @property {string} [build]
  * @property {(replica: number, replicas: number) => S} create
  * @property {(set: S, update: Update) => unknown} update returns REFUSED, or the message of an op or delta set
  * @property {(set: S, from: S) => void} [merge]
  * @property {(set: S, message: any) => void} [deliver]
- * @property {(set: S) => Iterable<string>} read
+ * @property {(set: S) => Iterable<string>} [read] the elements of a set
+ * @property {(set: S) => unknown} [value] in place of `read`, for any other type: plain JSON data
+ * @property {(set: S) => string | false | null | undefined} [broken] how the replica breaks an invariant, if it does
  * @property {(set: S) => S} [clone]
  * @property {(set: S) => unknown} [dump]
  * @property {(set: S) => S} [restart]
@@ -47,7 +54,7 @@ export function serve (adapter) {
     for (const line of lines) {
       try {
         const answer = respond(adapter, sets, JSON.parse(line))
-        answers += answer ? JSON.stringify(answer) + '\n' : '{}\n'
+        answers += answer ? JSON.stringify(answer, 'value' in answer ? refuseLoss : undefined) + '\n' : '{}\n'
       } catch (error) {
         answers += JSON.stringify({ error: String(error) }) + '\n'
       }
@@ -66,16 +73,21 @@ function respond (adapter, sets, request) {
   const { handle, from } = request
   switch (request.do) {
     case 'hello': {
-      const { name, style, spec, symmetric } = adapter
+      const { name, style, spec, kinds, updates, symmetric, portable, build } = adapter
       const can = ['clone', 'dump', 'restart', 'join'].filter((verb) => adapter[verb])
-      return { protocol: 1, name, style, spec, symmetric, can }
+      return { protocol: 1, name, style, spec, kinds, updates, symmetric, portable, build, can }
     }
     case 'update': {
       const message = adapter.update(sets.get(handle), request)
       if (message === REFUSED) return { refused: true }
       return adapter.style === 'state' ? undefined : { message }
     }
-    case 'read': return { elements: [...adapter.read(sets.get(handle))] }
+    case 'read': {
+      const set = sets.get(handle)
+      const broken = adapter.broken?.(set) || undefined
+      if (!adapter.value) return { elements: [...adapter.read(set)], broken }
+      return { value: adapter.value(set) ?? null, broken }
+    }
     case 'dump': return { state: adapter.dump(sets.get(handle)) }
     case 'join': return { message: adapter.join(...request.messages) }
     case 'new': sets.set(handle, adapter.create(request.replica, request.replicas)); break
@@ -89,9 +101,24 @@ function respond (adapter, sets, request) {
 }
 
 /**
+ * JSON.stringify writes every Map and Set as {}, and NaN as null. Values that
+ * differ would then be equal, and a type that diverges would pass.
+ * @param {string} _key
+ * @param {unknown} value
+ * @returns {unknown}
+ */
+function refuseLoss (_key, value) {
+  if (typeof value === 'number' && !Number.isFinite(value)) throw new Error(`the value holds ${value}, which JSON cannot carry`)
+  if (typeof value === 'object' && value && Symbol.iterator in value && !Array.isArray(value)) {
+    throw new Error(`the value holds a ${value.constructor.name}, which JSON cannot carry: return an array or a plain object`)
+  }
+  return value
+}
+
+/**
  * A dump for a library's object: every field, with maps and sets in their own
  * order. It cannot see #private fields or closures.
- * @param {unknown} value
+ * @param {any} value
  * @returns {string}
  */
 export function everyField (value) {
