@@ -35,11 +35,25 @@ func (w *walker) copy(p *plan, dst, src unsafe.Pointer) {
 		*(*sync.Pool)(dst) = sync.Pool{New: (*sync.Pool)(src).New}
 	case syncMapForm:
 		w.copySyncMap(p.elem, (*sync.Map)(dst), (*sync.Map)(src))
+	case sharedForm:
+		p.assign(dst, src)
 	case funcForm, opaqueForm:
 		w.checkKept(p, pointerAt(src))
 		fallthrough
 	case internedForm, zoneForm, typeForm:
 		*(*unsafe.Pointer)(dst) = pointerAt(src)
+	}
+}
+
+// assign makes a shallow copy.
+func (p *plan) assign(dst, src unsafe.Pointer) {
+	switch p.typ.Kind() {
+	case reflect.Pointer, reflect.Map, reflect.Chan, reflect.Func:
+		*(*unsafe.Pointer)(dst) = pointerAt(src)
+	case reflect.Interface:
+		*(*interfaceHeader)(dst) = *(*interfaceHeader)(src)
+	default:
+		reflect.NewAt(p.typ, dst).Elem().Set(reflect.NewAt(p.typ, src).Elem())
 	}
 }
 
@@ -110,7 +124,7 @@ func (w *walker) copyMap(p *plan, m unsafe.Pointer) unsafe.Pointer {
 	}
 	cloned := duplicate != nil
 	if !cloned {
-		duplicate = p.access.make(mapLen(m))
+		duplicate = p.access.make(p.mapLen(m))
 	}
 	if number >= 0 {
 		w.blocks[number].duplicate = duplicate
@@ -122,7 +136,7 @@ func (w *walker) copyMap(p *plan, m unsafe.Pointer) unsafe.Pointer {
 }
 
 func (w *walker) copyEntries(p *plan, dst, src unsafe.Pointer) {
-	if mapLen(src) == 0 {
+	if p.mapLen(src) == 0 {
 		return
 	}
 	t := w.borrowTable(p, src)

@@ -4,6 +4,8 @@
 // Memory that is shared within a value stays shared within its copy, and shows
 // in its encoding: pointers, maps, overlapping slices, pointers to fields.
 // Locks and pools come out empty and are no part of a value's identity.
+// Loggers and the like, and fields that a Walker is told to ignore, are shared
+// with the copy and are no part of the identity either.
 // Plain functions, types, time zones and pointers to package-level variables
 // are kept as they are. A closure that captures variables is refused, like a
 // channel or a file: a copy that shared it would hide its state.
@@ -17,6 +19,7 @@
 package deep
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -33,7 +36,10 @@ type Walker[T any] struct {
 
 // Copy returns a value that equals v and shares nothing mutable with it.
 func (w *Walker[T]) Copy(v T) (T, error) {
-	w.stage(v)
+	if err := w.stage(v); err != nil {
+		var none T
+		return none, err
+	}
 	for w.beginPass() {
 		w.copy(w.root, unsafe.Pointer(&w.out), unsafe.Pointer(&w.in))
 	}
@@ -45,9 +51,12 @@ func (w *Walker[T]) Copy(v T) (T, error) {
 }
 
 // Encode appends to buf bytes that identify v, whatever its addresses and the
-// order of its maps. They compare across the Walkers of one process.
+// order of its maps. They compare across the Walkers of one process
+// that ignore the same fields.
 func (w *Walker[T]) Encode(buf []byte, v T) ([]byte, error) {
-	w.stage(v)
+	if err := w.stage(v); err != nil {
+		return buf, err
+	}
 	for w.beginPass() {
 		w.buf = buf
 		w.encode(w.root, unsafe.Pointer(&w.in))
@@ -55,22 +64,31 @@ func (w *Walker[T]) Encode(buf []byte, v T) ([]byte, error) {
 		buf = w.buf[:len(buf)]
 	}
 	if w.failure != nil {
-		return buf, w.failure
+		// A copy postpones no map, so its error has the whole path, as Ignore needs.
+		failure := w.failure
+		_, err := w.Copy(v)
+		return buf, cmp.Or(err, error(failure))
 	}
 	return w.buf, nil
 }
 
-func (w *Walker[T]) stage(v T) {
+func (w *Walker[T]) stage(v T) error {
 	if w.root == nil {
-		w.root = planOf(reflect.TypeFor[T]())
+		if err := plans().unwalkable; err != nil {
+			return err
+		}
+		w.root = w.scope.planOf(reflect.TypeFor[T]())
 		w.mayShare = sharingIn(w.root)
 	}
 	w.in, w.failure, w.wholes, w.again = v, nil, w.wholes[:0], true
+	return nil
 }
 
 // walker is the part of a Walker that does not depend on its type.
 type walker struct {
-	root *plan
+	root    *plan
+	ignored []selector
+	scope   *scope
 	memory
 	failure *failure
 

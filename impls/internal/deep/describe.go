@@ -17,10 +17,16 @@ import (
 
 // Describe writes a value out for people, much like JSON, with each field of
 // the outermost struct on a line of its own. Equal values read the same.
-func Describe(value any) string {
-	d := describer{open: map[reference]bool{}, budget: mostParts}
+// Locks, loggers and the like are omitted.
+func Describe(value any) string { return describeIn(nil, value) }
+
+// Describe is the package's Describe, less the fields that w ignores.
+func (w *Walker[T]) Describe(v T) string { return describeIn(w.scope, v) }
+
+func describeIn(s *scope, value any) string {
+	d := describer{scope: s, open: map[reference]bool{}, budget: mostParts}
 	v := reflect.ValueOf(value)
-	for v.Kind() == reflect.Pointer && !v.IsNil() && !d.open[referenceTo(v)] {
+	for v.Kind() == reflect.Pointer && !v.IsNil() && !isShared(v.Type()) && !d.open[referenceTo(v)] {
 		d.open[referenceTo(v)] = true
 		v = v.Elem()
 	}
@@ -40,6 +46,7 @@ type describer struct {
 	// open holds the references being described, to cut cycles short.
 	open   map[reference]bool
 	budget int
+	scope  *scope
 }
 
 type reference struct {
@@ -119,10 +126,12 @@ func (d *describer) wellKnown(v reflect.Value) (text string, known bool) {
 		return d.entries(reflect.ValueOf(entriesOf(value))), true
 	}
 	switch t := v.Type(); {
+	case isShared(t):
+		return "<" + t.String() + ">", true
 	case isGeneric(t, "sync/atomic", "Pointer"):
-		return d.describe(reflect.NewAt(atomicTarget(t), pointerAt(v.Addr().UnsafePointer()))), true
+		return d.describe(v.Addr().MethodByName("Load").Call(nil)[0]), true
 	case t.PkgPath() == "sync/atomic" && t.Kind() == reflect.Struct && t.NumField() > 0:
-		return d.describe(v.Field(t.NumField() - 1)), true
+		return d.field(t.Field(t.NumField()-1), v.Field(t.NumField()-1)), true
 	case isDescriptor(t) && !v.IsNil():
 		return "<" + t.String() + ">", true
 	}
@@ -132,12 +141,20 @@ func (d *describer) wellKnown(v reflect.Value) (text string, known bool) {
 func (d *describer) fields(v reflect.Value) []string {
 	var parts []string
 	for f, value := range v.Fields() {
-		if form := planOf(f.Type).form; f.Name != "_" && form != lockForm && form != poolForm {
-			parts = append(parts, f.Name+": "+d.describe(value))
+		if f.Name != "_" && !planOf(f.Type).isLeftOut() && !d.scope.omits(f) {
+			parts = append(parts, f.Name+": "+d.field(f, value))
 		}
 	}
 	return parts
 }
+
+func (d *describer) field(f reflect.StructField, value reflect.Value) string {
+	defer func(outer *scope) { d.scope = outer }(d.scope)
+	d.scope = d.scope.within(f)
+	return d.describe(value)
+}
+
+func isShared(t reflect.Type) bool { return planOf(t).form == sharedForm }
 
 func (d *describer) follow(v reflect.Value) string {
 	if v.Kind() == reflect.Pointer && v.IsNil() {

@@ -34,7 +34,7 @@ func (w *walker) encode(p *plan, at unsafe.Pointer) {
 		w.encodeEntries(p.elem, reflect.ValueOf(entriesOf((*sync.Map)(at))).UnsafePointer())
 	case funcForm, opaqueForm, internedForm, zoneForm, typeForm:
 		w.encodeKept(p, pointerAt(at))
-	case lockForm, poolForm:
+	case lockForm, poolForm, sharedForm:
 	}
 }
 
@@ -182,7 +182,7 @@ type postponedMap struct {
 }
 
 func (w *walker) encodeEntries(p *plan, m unsafe.Pointer) {
-	count := mapLen(m)
+	count := p.mapLen(m)
 	w.number(count)
 	switch {
 	case count == 0:

@@ -27,7 +27,16 @@ type table struct {
 	sortKeys []byte
 }
 
-func mapLen(m unsafe.Pointer) int {
+func (p *plan) mapLen(m unsafe.Pointer) int {
+	if p.noShortcuts {
+		return p.reflectedLen(m)
+	}
+	return quickLen(m)
+}
+
+func (p *plan) reflectedLen(m unsafe.Pointer) int { return reflectedMap{p}.value(m).Len() }
+
+func quickLen(m unsafe.Pointer) int {
 	return len(*(*map[int]int)(unsafe.Pointer(&m)))
 }
 
@@ -42,7 +51,7 @@ func (w *walker) borrowTable(p *plan, m unsafe.Pointer) *table {
 	} else {
 		t = new(table)
 	}
-	if t.count = mapLen(m); t.count > t.room {
+	if t.count = p.mapLen(m); t.count > t.room {
 		t.room = 2 * t.count
 		t.keys, t.values = p.key.allocate(t.room), p.elem.allocate(t.room)
 	}
@@ -125,6 +134,7 @@ func (s shapedMap[K, V]) clone(m unsafe.Pointer) unsafe.Pointer {
 func accessFor(p *plan) mapAccess {
 	// Raw, exact keys are hashed as bytes, whatever their type.
 	switch key, asBytes := p.key.typ, p.key.form == rawForm && p.key.exact; {
+	case p.noShortcuts:
 	case key.Kind() == reflect.String:
 		return accessByValue[string](p)
 	case asBytes && shapedLike[uint32](key):

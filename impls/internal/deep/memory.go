@@ -1,6 +1,7 @@
 package deep
 
 import (
+	"reflect"
 	"slices"
 	"unsafe"
 )
@@ -168,7 +169,7 @@ type sharing struct{ memory, maps bool }
 // sharingIn finds out from the type alone: it takes two pointers or slices to
 // share memory, and two maps of one type to share a map.
 func sharingIn(root *plan) (may sharing) {
-	references, maps, visits := 0, map[[2]*plan]int{}, map[*plan]int{}
+	references, maps, visits := 0, map[[2]reflect.Type]int{}, map[*plan]int{}
 	var count func(p *plan, times int)
 	count = func(p *plan, times int) {
 		const many = 2
@@ -192,7 +193,7 @@ func sharingIn(root *plan) (may sharing) {
 			references += times
 			count(p.elem, many)
 		case mapForm:
-			entry := [2]*plan{p.key, p.elem}
+			entry := [2]reflect.Type{p.key.typ, p.elem.typ}
 			maps[entry] += times
 			may.maps = may.maps || maps[entry] > 1
 			count(p.key, many)

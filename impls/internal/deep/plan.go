@@ -29,6 +29,7 @@ const (
 	zoneForm     // *time.Location
 	typeForm     // the pointer inside a reflect.Type
 	opaqueForm   // a pointer that must be nil
+	sharedForm   // a logger or an ignored field: assigned to a copy, absent from an encoding
 )
 
 // plan is all that a walk needs to know of a type, worked out once.
@@ -36,9 +37,10 @@ type plan struct {
 	typ  reflect.Type
 	size uintptr
 	form form
-	// index counts the plans from 0. tag stands for the type in encodings.
+	// index counts the types from 0. tag stands for the type in encodings.
 	index int
 	tag   uint64
+	scope *scope
 
 	// immutable values reach no memory that could change.
 	immutable bool
@@ -51,9 +53,16 @@ type plan struct {
 	key, elem *plan
 	length    int
 	access    mapAccess
+	// noShortcuts says that even a map's length takes reflection.
+	noShortcuts bool
 	// what describes an opaque value.
 	what  string
 	built bool
+}
+
+// isLeftOut reports whether such values are no part of an identity.
+func (p *plan) isLeftOut() bool {
+	return p.form == lockForm || p.form == poolForm || p.form == sharedForm
 }
 
 // field is a struct's field or, without a plan, a run of raw ones.
@@ -63,10 +72,15 @@ type field struct {
 	step         string
 }
 
-var plans = planner{byType: map[reflect.Type]*plan{}, tags: map[uint64]bool{}}
+var plans = sync.OnceValue(func() *planner { return newPlanner(checkLayout(essentials, shortcuts)) })
+
+func newPlanner(l layout) *planner {
+	return &planner{layout: l, byType: map[reflect.Type]*plan{}, tags: map[uint64]bool{}}
+}
 
 type planner struct {
 	sync.Mutex
+	layout
 	byType map[reflect.Type]*plan
 	tags   map[uint64]bool
 	// waiting holds the targets of references. They are built last, since
@@ -74,23 +88,39 @@ type planner struct {
 	waiting []*plan
 }
 
-func planOf(t reflect.Type) *plan {
-	plans.Lock()
-	defer plans.Unlock()
-	root := plans.declare(t)
-	for i := 0; i < len(plans.waiting); i++ {
-		plans.build(plans.waiting[i])
+// planOf gives the plan that ignores no field.
+func planOf(t reflect.Type) *plan { return (*scope)(nil).planOf(t) }
+
+func (s *scope) planOf(t reflect.Type) *plan {
+	if s != nil && s.plans[t] != nil {
+		return s.plans[t]
 	}
-	for _, p := range plans.waiting {
+	pl := plans()
+	pl.Lock()
+	defer pl.Unlock()
+	root := pl.declare(t, s)
+	for i := 0; i < len(pl.waiting); i++ {
+		pl.build(pl.waiting[i])
+	}
+	for _, p := range pl.waiting {
 		if p.form == mapForm {
+			p.noShortcuts = pl.noShortcuts != nil
 			p.access = accessFor(p)
 		}
 	}
-	plans.waiting = nil
+	pl.waiting = nil
 	return root
 }
 
-func (pl *planner) declare(t reflect.Type) *plan {
+func (pl *planner) declare(t reflect.Type, s *scope) *plan {
+	if s != nil {
+		if s.plans[t] == nil {
+			common := pl.declare(t, nil)
+			s.plans[t] = &plan{typ: t, size: common.size, index: common.index, tag: common.tag, scope: s}
+			pl.waiting = append(pl.waiting, s.plans[t])
+		}
+		return s.plans[t]
+	}
 	if p := pl.byType[t]; p != nil {
 		return p
 	}
@@ -110,7 +140,7 @@ func (pl *planner) build(p *plan) *plan {
 	if p.built {
 		return p
 	}
-	p.built, p.direct = true, isDirect(p.typ)
+	p.built, p.direct = true, pl.unwalkable == nil && isDirect(p.typ)
 	if pl.buildSpecial(p) {
 		return p
 	}
@@ -120,17 +150,17 @@ func (pl *planner) build(p *plan) *plan {
 	case reflect.Struct:
 		pl.buildStruct(p)
 	case reflect.Array:
-		p.elem, p.length = pl.build(pl.declare(t.Elem())), t.Len()
+		p.elem, p.length = pl.build(pl.declare(t.Elem(), p.scope)), t.Len()
 		p.immutable, p.exact = p.elem.immutable, p.elem.exact
 		if p.elem.form != rawForm {
 			p.form = arrayForm
 		}
 	case reflect.Pointer:
-		p.form, p.elem = pointerForm, pl.declare(t.Elem())
+		p.form, p.elem = pointerForm, pl.declare(t.Elem(), p.scope)
 	case reflect.Slice:
-		p.form, p.elem = sliceForm, pl.declare(t.Elem())
+		p.form, p.elem = sliceForm, pl.declare(t.Elem(), p.scope)
 	case reflect.Map:
-		p.form, p.key, p.elem = mapForm, pl.declare(t.Key()), pl.declare(t.Elem())
+		p.form, p.key, p.elem = mapForm, pl.declare(t.Key(), p.scope), pl.declare(t.Elem(), p.scope)
 	case reflect.Interface:
 		p.form = interfaceForm
 	case reflect.Func:
@@ -153,7 +183,10 @@ func (pl *planner) buildStruct(p *plan) {
 		if f.Type.Size() == 0 {
 			continue
 		}
-		inner := pl.build(pl.declare(f.Type))
+		inner := pl.build(pl.declare(f.Type, p.scope.within(f)))
+		if p.scope.omits(f) && !inner.isLeftOut() {
+			inner = &plan{typ: f.Type, size: inner.size, form: sharedForm, immutable: true}
+		}
 		p.immutable = p.immutable && inner.immutable
 		p.exact = p.exact && inner.exact && f.Name != "_"
 		last := len(p.fields) - 1
@@ -171,7 +204,7 @@ func (pl *planner) buildStruct(p *plan) {
 	}
 }
 
-// buildSpecial handles the standard library's types whose fields mislead.
+// buildSpecial handles the types whose fields mislead.
 func (pl *planner) buildSpecial(p *plan) bool {
 	switch t := p.typ; {
 	case t == reflect.TypeFor[sync.Mutex](), t == reflect.TypeFor[sync.RWMutex]():
@@ -179,15 +212,19 @@ func (pl *planner) buildSpecial(p *plan) bool {
 	case t == reflect.TypeFor[sync.Pool]():
 		p.form = poolForm
 	case t == reflect.TypeFor[sync.Map]():
-		p.form, p.elem = syncMapForm, pl.declare(reflect.TypeFor[map[any]any]())
+		p.form, p.elem = syncMapForm, pl.declare(reflect.TypeFor[map[any]any](), p.scope)
 	case t == reflect.TypeFor[*time.Location]():
 		p.form, p.immutable = zoneForm, true
 	case t == reflect.TypeOf(t):
 		p.form, p.immutable = typeForm, true
+	case isInstrument(t):
+		p.form, p.immutable = sharedForm, true
+	case pl.unwalkable != nil:
+		return false // The cases below look into private fields.
 	case isGeneric(t, "sync/atomic", "Pointer"):
-		p.form, p.elem = pointerForm, pl.declare(atomicTarget(t))
+		p.form, p.elem = pointerForm, pl.declare(atomicTarget(t), p.scope)
 	case isGeneric(t, "unique", "Handle"):
-		p.form, p.immutable, p.elem = internedForm, true, pl.declare(t.Field(0).Type.Elem())
+		p.form, p.immutable, p.elem = internedForm, true, pl.declare(t.Field(0).Type.Elem(), p.scope)
 	case isDescriptor(t):
 		p.form, p.what = opaqueForm, "a file or a network connection"
 	default:

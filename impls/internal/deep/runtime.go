@@ -1,7 +1,7 @@
 package deep
 
 // This file and maps.go hold all that the package assumes about how Go lays
-// out values.
+// out values. layout.go checks it.
 
 import (
 	"reflect"
@@ -57,12 +57,20 @@ func (w *walker) dynamicPlan(p *plan, at unsafe.Pointer) *plan {
 	if p.typ.NumMethod() == 0 {
 		t = reflect.TypeOf(*(*any)(at))
 	} else {
-		t = reflect.TypeOf(*(*interface{ anyMethod() })(at))
+		t = typeBehindMethods(at)
 	}
 	if t == nil {
 		return nil
 	}
+	if p.scope != nil {
+		return p.scope.planOf(t)
+	}
 	return w.cachedPlan(t)
+}
+
+// typeBehindMethods gives the dynamic type of any interface that has methods.
+func typeBehindMethods(at unsafe.Pointer) reflect.Type {
+	return reflect.TypeOf(*(*interface{ anyMethod() })(at))
 }
 
 func (w *walker) cachedPlan(t reflect.Type) *plan {
