@@ -17,8 +17,7 @@ type link struct {
 type linked struct {
 	left, right *link
 	peers       map[string][]link
-	byDot       map[dot]int
-	logs        slog.Handler
+	Logs        slog.Handler // An interface that is left out can hide no field.
 }
 
 func ignoring[T any](t *testing.T, fields ...string) (w *Walker[T], code func(T) string) {
@@ -140,11 +139,11 @@ func TestIgnoreRefusesWhatCannotBeThere(t *testing.T) {
 		}
 	}
 	type open struct {
-		plain link
-		held  []any
+		Plain link
+		Held  []any
 	}
-	w, _ := ignoring[open](t, "anything", "held[…].any.thing")
-	if w.Ignore("plain.anything") == nil {
+	w, _ := ignoring[open](t, "anything", "Held[…].any.thing")
+	if w.Ignore("Plain.anything") == nil {
 		t.Error("no interface lies on this path")
 	}
 }

@@ -63,7 +63,7 @@ func TestStateIsNotTakenForALogger(t *testing.T) {
 		LogEntry struct{ op string }
 		Log      interface{ Printf(string, ...any) }
 		OpLog    []LogEntry
-		Context  struct{ dots map[dot]bool }
+		Context  struct{ Dots map[dot]bool }
 		Counter  interface{ Inc() }
 		Clock    interface{ Now() int64 }
 		Logger   struct {
