@@ -21,6 +21,8 @@ type Alphabet struct {
 	Warmup []int
 	// Symmetric: the specification treats all replicas and all keys alike.
 	Symmetric bool
+	// Lenient: it allows a view several reads, so meeting it does not make replicas converge.
+	Lenient bool
 }
 
 // Form is an update of some kind, with room for some keys.

@@ -76,8 +76,9 @@ func (e *Engine) templatesOf(c setting) []template {
 	if templates, known := e.templates[c]; known {
 		return templates
 	}
-	// Where the oracle holds each read, two reads need not be held against each other.
-	inPairs := e.p.CheckConvergence && (!e.p.CheckSpec || e.p.Network.LeavesGaps())
+	// Where the oracle allows just one read, two reads need not be held against each other.
+	decided := e.p.CheckSpec && !e.p.Type.Alphabet().Lenient && !e.p.Network.LeavesGaps()
+	inPairs := e.p.CheckConvergence && !decided || e.p.Together() != nil
 	var templates []template
 	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
 	terms := plain.Engine{Problem: e.p.Unchecked(), Machine: symbolic{}, Memory: e.memory, Poll: e.driver.Poll}
