@@ -29,9 +29,14 @@ type Update struct {
 	ID
 	// Kind is the update's first word. A set's begins with "add" or "remove".
 	Kind string
-	// Element is what a set's update names, and Args the further words of any other.
+	// Element is what a set's update names, and Args the further words of an own type's.
 	Element string
 	Args    []string
+	// Path holds the keys of a map's update, outermost first. Kind and the other fields are then the inner update's.
+	Path []string
+	// Value is what a write or an insert brings, and Index where a list changes, from 0.
+	Value string
+	Index int
 	// Time is a logical time from 1. Concurrent updates may share one.
 	Time int
 	// Clock counts each replica's updates in the causal past, this one

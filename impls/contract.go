@@ -7,6 +7,7 @@
 package impls
 
 import (
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -33,8 +34,19 @@ type Update struct {
 	Element string
 	// Args is the rest of an update that [Type.Updates] lists: "0 alice" for "book 0 alice".
 	Args string
+	// Path holds the keys of a map's update as a JSON array, or is empty; see [Update.Keys].
+	Path string
+	// Value is what a write or an insert brings, and Index where a list changes, from 0.
+	Value string
+	Index int
 	// Time is a logical time from 1. Concurrent updates may share one.
 	Time int
+}
+
+// Keys lists the keys of a map's update, outermost first. The last key of an unset is the one that goes.
+func (u Update) Keys() (keys []string) {
+	_ = json.Unmarshal([]byte(u.Path), &keys) // an empty Path has none
+	return keys
 }
 
 // ErrRefused declines an update, which must then change nothing. The

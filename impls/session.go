@@ -94,12 +94,8 @@ type slot[S any] struct {
 
 func (s *session[S]) Info() Info {
 	t := &s.set
-	updates := slices.Clone(t.Updates)
-	if updates == nil && t.Value != nil {
-		updates = []string{}
-	}
 	return Info{
-		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: updates,
+		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: slices.Clone(t.Updates),
 		Symmetric: t.Symmetric, Portable: t.Portable,
 		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
 	}
@@ -180,6 +176,11 @@ func (s *session[S]) put(handle int, replica S) { s.slots[handle] = slot[S]{repl
 
 func (s *session[S]) read(c *Call) (err error) {
 	t, replica := &s.set, s.at(c.Handle)
+	if c.Valued && t.Value == nil {
+		return errors.New("its Type has Read, which is for sets, and the specification needs Value")
+	} else if !c.Valued && t.Read == nil {
+		return errors.New("its Type has Value, but lists no updates, and no specification says that it is a counter, flag, register, map or list")
+	}
 	if t.Read != nil {
 		// Read may return the replica's own slice, which a later call would change.
 		c.Elements = slices.Clone(t.Read(replica))

@@ -1,9 +1,9 @@
 package impls
 
-// Type describes a Go set, or a type of your own, whose replicas have type S,
+// Type describes a replicated data type in Go, whose replicas have type S,
 // usually a pointer. New, Update, and Merge or Deliver are required: Merge alone
 // makes it state-based, Deliver alone op-based, and both delta-based. A set also
-// needs Read, and a type of your own Updates and Value.
+// needs Read. Any other type needs Value, and either a Spec or Updates.
 //
 // The functions are called from several goroutines, never on one replica at
 // once. An error or a panic is reported as a violation, with its schedule.

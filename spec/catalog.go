@@ -1,6 +1,8 @@
 package spec
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/history"
@@ -10,7 +12,7 @@ import (
 // convergence alone to check.
 const None = "none"
 
-// All returns the built-in specifications.
+// All returns the built-in specifications of sets that have a Present, and "none". [Of] has the others too.
 func All() []*Spec {
 	addRemove := func() []string { return []string{"add", "remove"} }
 	return []*Spec{
@@ -59,15 +61,41 @@ func All() []*Spec {
 	}
 }
 
-// Lookup returns the specification with this name, among extra and the
-// built-in ones, or the ranked one that a name like "remove < add" spells out.
+// named returns the built-in specifications that have a name of their own, "none" last.
+func named() []*Spec {
+	sets := All()
+	return slices.Insert(sets, len(sets)-1, slices.Concat([]*Spec{anyWins()}, counters(), flags(), registers(), []*Spec{lwwMap()}, lists())...)
+}
+
+// Of returns the specifications of one [Spec.Type], other than "none": those among extra, then the built-in ones.
+func Of(dataType string, extra ...*Spec) (specs []*Spec) {
+	for _, s := range slices.Concat(extra, named()) {
+		if s.dataType() == cmp.Or(dataType, "set") && s.Name != None {
+			specs = append(specs, s)
+		}
+	}
+	if values, isMap := inside(dataType); isMap {
+		for _, inner := range Of(values, extra...) {
+			if s, err := mapOf(inner); err == nil {
+				specs = append(specs, s)
+			}
+		}
+	}
+	return specs
+}
+
+// Lookup returns the specification with this name, among extra and the built-in
+// ones, or the one that a name like "remove < add" or "map(counter)" spells out.
 func Lookup(name string, extra ...*Spec) (*Spec, error) {
 	var names []string
-	for _, s := range append(extra[:len(extra):len(extra)], All()...) {
+	for _, s := range slices.Concat(extra, named()) {
 		if strings.EqualFold(s.Name, name) {
 			return s, nil
 		}
 		names = append(names, s.Name)
+	}
+	if strings.ContainsAny(name, "()") || strings.EqualFold(name, "map") {
+		return lookupMap(name, extra)
 	}
 	if strings.Contains(name, "<") || name == "add" {
 		kinds := strings.Split(name, "<")
@@ -76,5 +104,5 @@ func Lookup(name string, extra ...*Spec) (*Spec, error) {
 		}
 		return Ranked(kinds...)
 	}
-	return nil, history.Unknown("specification", name, append(names, "or a ranking such as 'remove < add'"))
+	return nil, history.Unknown("specification", name, append(names, "map(X)", "or a ranking such as 'remove < add'"))
 }

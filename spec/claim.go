@@ -34,4 +34,20 @@ func claim(format string, args ...any) Claim {
 	return c
 }
 
-var noAdd = []Claim{{Text: "No add of it has been seen."}}
+var (
+	noAdd    = []Claim{{Text: "No add of it has been seen."}}
+	noUpdate = []Claim{{Text: "No update of it has been seen."}}
+)
+
+// argument is the error of a built-in Allows. Unlike other errors, it keeps the updates that it names.
+type argument []Claim
+
+func (a argument) Error() string {
+	var sentences []string
+	for _, c := range a {
+		sentences = append(sentences, c.Text)
+	}
+	return strings.Join(sentences, " ")
+}
+
+func objection(format string, args ...any) argument { return argument{claim(format, args...)} }

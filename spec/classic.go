@@ -113,3 +113,18 @@ func explainCausalLength(o []update) []Claim {
 	}
 	return []Claim{claim("Its longest chain of alternating adds and removes is %s, and the last of these decides.", chain)}
 }
+
+// anyWins: an element is as one of its latest updates says.
+func anyWins() *Spec {
+	return &Spec{
+		Name:  "any-wins",
+		About: "each element is as one of its latest updates says: last writer wins, by any clock and tie-break",
+		Kinds: []string{"add", "remove"}, LatestSuffice: true, Symmetric: true,
+		Allows: func(o []update, present any) error {
+			if slices.ContainsFunc(latest(o), func(u update) bool { return history.Adds(u.Kind) == present }) {
+				return nil
+			}
+			return argument{theLatest(o)}
+		},
+	}
+}

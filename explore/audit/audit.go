@@ -136,6 +136,8 @@ func auditCausal(ctx context.Context, from *entry.Reader, o Options, r *report.R
 	}
 	if err := o.Spec.Validate(); err != nil {
 		return err
+	} else if o.Spec.Type != "" && o.Spec.Type != "set" {
+		return fmt.Errorf("audit checks only sets, and %s is a specification of a %s", o.Spec.Name, o.Spec.Type)
 	}
 	log, err := causallog.Parse(from, causal.KindOf(o.Spec))
 	if err != nil {

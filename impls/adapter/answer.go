@@ -86,7 +86,7 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 		if name == "message" && c.Do == impls.DoUpdate {
 			hint = `; hello gave the style "state", and messages need "op" or "delta"`
 		} else if c.Do == impls.DoRead && (name == "value" || name == "elements") {
-			hint = `; a set is read as "elements", and a type whose hello lists "updates" as "value"`
+			hint = `; a set is read as "elements", and any other type as "value"; hello tells which by its "spec", "kinds" or "updates"`
 		} else if known {
 			hint = ", which belongs to the answer of another request"
 		}

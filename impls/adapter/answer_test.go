@@ -106,7 +106,7 @@ func TestHandWrittenRequestsDecode(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		call := add(rapid.Int().Draw(t, "handle"), rapid.String().Draw(t, "element"))
 		call.Update.ID.Replica = rapid.IntRange(0, 20).Draw(t, "replica")
-		line, err := appendRequest(nil, &call)
+		line, err := appendRequest(nil, &call, false)
 		var got struct {
 			Handle       int
 			Element, Tag string

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
@@ -17,8 +18,8 @@ var verbs = [...]string{
 	impls.DoClone: "clone", impls.DoRestart: "restart", impls.DoShow: "dump",
 }
 
-// appendRequest writes the call's line by hand: a search sends millions.
-func appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
+// appendRequest writes the call's line by hand: a search sends millions. own: the adapter lists its own updates.
+func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
 	if int(c.Do) >= len(verbs) {
 		return nil, fmt.Errorf("the protocol has no verb %d", c.Do)
 	}
@@ -34,11 +35,11 @@ func appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
 		if !utf8.ValidString(u.Element) {
 			return nil, fmt.Errorf("the element %q is not UTF-8, so JSON cannot carry it", u.Element)
 		}
-		if buf = appendString(buf, `,"op":`, u.Kind); c.Valued {
+		if buf = appendString(buf, `,"op":`, u.Kind); own {
 			args, _ := json.Marshal(append([]string{}, strings.Fields(u.Args)...)) // strings always encode
 			buf = append(append(buf, `,"args":`...), args...)
 		} else {
-			buf = appendString(buf, `,"element":`, u.Element)
+			buf = appendOperands(buf, u)
 		}
 		buf = appendInt(appendInt(buf, `,"tag":"r`, u.ID.Replica+1), ".", u.ID.Seq)
 		buf = appendInt(buf, `","time":`, u.Time)
@@ -60,6 +61,23 @@ func appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
 		buf = append(append(append(buf, ','), later...), ']')
 	}
 	return append(buf, "}\n"...), nil
+}
+
+// appendOperands writes the fields that an update of this kind has.
+func appendOperands(buf []byte, u *impls.Update) []byte {
+	if u.Path != "" {
+		buf = append(append(buf, `,"path":`...), u.Path...)
+	}
+	if u.Kind == "insert" || u.Kind == "delete" {
+		buf = appendInt(buf, `,"index":`, u.Index)
+	}
+	if u.Kind == "insert" || u.Kind == "write" {
+		buf = appendString(buf, `,"value":`, u.Value)
+	}
+	if history.Adds(u.Kind) || strings.HasPrefix(u.Kind, "remove") {
+		buf = appendString(buf, `,"element":`, u.Element)
+	}
+	return buf
 }
 
 func appendInt(buf []byte, before string, n int) []byte {

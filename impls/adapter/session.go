@@ -91,7 +91,7 @@ func (s *session) Run(calls []impls.Call) error {
 			continue
 		}
 		var err error
-		if s.requests, err = appendRequest(s.requests, &calls[i]); err != nil {
+		if s.requests, err = appendRequest(s.requests, &calls[i], s.info.Updates != nil); err != nil {
 			return s.command.errorf("cannot be sent a request: %w", err)
 		}
 		count++

@@ -10,13 +10,16 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/classic"
 	"github.com/crdtcheck/crdtcheck/impls/corrected"
 	"github.com/crdtcheck/crdtcheck/impls/faulty"
+	"github.com/crdtcheck/crdtcheck/impls/internal/lists"
+	"github.com/crdtcheck/crdtcheck/impls/internal/values"
 	"github.com/crdtcheck/crdtcheck/impls/paper"
 )
 
-// All returns the built-in sets: the paper's, the corrected, the repaired, the classic, the faulty.
+// All returns the built-in sets: the paper's, the corrected, the repaired, the classic, the faulty;
+// then the counters, flags, registers and maps, and the lists.
 func All() []impls.Set {
 	fixed := []impls.Set{corrected.State(), corrected.Op(), corrected.Delta(), corrected.Ranked("remove", "add", "removeWins")}
-	return slices.Concat(paper.Sets(), fixed, corrected.Repaired(), classic.Sets(), faulty.Sets())
+	return slices.Concat(paper.Sets(), fixed, corrected.Repaired(), classic.Sets(), faulty.Sets(), values.Sets(), lists.Sets())
 }
 
 // Lookup returns the built-in set with this name, in any letter case.

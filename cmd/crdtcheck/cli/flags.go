@@ -42,7 +42,7 @@ func (a *app) searchFlags(fs *pflag.FlagSet, groups ...flagGroup) *searchFlags {
 func (f *searchFlags) bounds(replicas, ops, elements string) {
 	f.fs.IntVar(&f.o.Replicas, "replicas", 0, "number of replicas ("+replicas+")")
 	f.fs.IntVar(&f.o.Ops, "ops", 0, "most updates, of all replicas together ("+ops+")")
-	f.fs.IntVar(&f.o.Elements, "elements", 0, "number of elements ("+elements+")")
+	f.fs.IntVar(&f.o.Elements, "elements", 0, "number of elements, or of a map's keys ("+elements+")")
 	f.fs.StringSliceVar(&f.o.ElementNames, "element-names", nil, "the elements, separated by commas, in place of a,b,...")
 	f.fs.StringVar(&f.o.Setup, "setup", "", "updates that are made first, and that every replica has seen, as in 'r1 add a; r1 add b'")
 	f.fs.IntVar(&f.o.Restarts, "restarts", 0, "how often each replica may be saved and loaded")
@@ -60,7 +60,7 @@ func networkFlags(f *searchFlags) {
 }
 
 func specFlag(f *searchFlags) {
-	f.fs.StringVar(&f.spec, "spec", "", "a specification, or a ranking such as 'remove < add' (default: the one that the set claims)")
+	f.fs.StringVar(&f.spec, "spec", "", "a specification such as add-wins or 'map(counter)', or a ranking such as 'remove < add' (default: the one that the set claims)")
 }
 
 func propertyFlag(f *searchFlags) {
@@ -69,7 +69,7 @@ func propertyFlag(f *searchFlags) {
 
 // exhaustiveFlags declares the bounds and the engine of a search of every history.
 func exhaustiveFlags(f *searchFlags) {
-	f.bounds("default 3, at most 8", "default 5, at most 12; times replicas at most 64", "default 2, at most 8")
+	f.bounds("default 3, at most 8", "default 5, for lists and maps 4 or 3; at most 12; times replicas at most 64", "default 2, at most 8")
 	f.fs.StringVar(&f.o.Engine, "engine", "fast", "fast, or plain for a slow and simple second opinion")
 	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
 	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")

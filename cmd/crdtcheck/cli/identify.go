@@ -19,7 +19,7 @@ import (
 func (a *app) identifyCommand() command {
 	return command{
 		name: "identify", args: "SET",
-		about: "Find which specifications a set meets.\nEach of the others gets a smallest witness. Exits with 1 only if the set does not even converge.",
+		about: "Find which specifications of its type a set meets.\nEach of the others gets a smallest witness. Exits with 1 only if the set does not even converge.",
 		examples: `crdtcheck identify paper-state
 			crdtcheck identify 'exec:node adapter.js' --ops 4 --elements 1`,
 		setup: func(fs *pflag.FlagSet) func(context.Context, []string) (int, error) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -26,6 +27,7 @@ type listed struct {
 	About string      `json:"about"`
 	Style impls.Style `json:"style,omitempty"`
 	Spec  string      `json:"spec,omitempty"`
+	Type  string      `json:"type,omitempty"`
 	Kinds []string    `json:"kinds,omitempty"`
 }
 
@@ -38,10 +40,10 @@ var (
 		{Name: "unordered", About: "messages arrive in any order"},
 	}
 	listedProperties = []listed{
-		{Name: "spec", About: "each read is the one that the specification expects (default)"},
+		{Name: "spec", About: "each read is one that the specification allows (default)"},
 		{Name: "convergence", About: "same updates seen, same read (default)"},
 		{Name: "merge-laws", About: "merge is commutative, associative and idempotent on reachable states"},
-		{Name: "sequential", About: "without concurrency it is an ordinary set"},
+		{Name: "sequential", About: "without concurrency it is an ordinary set, counter, flag, register, map or list"},
 	}
 )
 
@@ -72,10 +74,15 @@ func (a *app) listing() (listing, error) {
 	all := listing{Format: report.Format, Networks: listedNetworks, Properties: listedProperties}
 	sets, err := a.sets()
 	for _, set := range sets {
-		all.Sets = append(all.Sets, listed{set.Name, set.About, set.Style, set.Spec, set.Kinds})
+		all.Sets = append(all.Sets, listed{Name: set.Name, About: set.About, Style: set.Style, Spec: set.Spec, Kinds: set.Kinds})
 	}
-	for _, s := range slices.Concat(a.Specs, spec.All()) {
-		all.Specs = append(all.Specs, listed{Name: s.Name, About: s.About, Kinds: s.Kinds})
+	none, _ := spec.Lookup(spec.None)
+	specs := slices.Concat(a.Specs, spec.Of("set"), []*spec.Spec{none})
+	for _, dataType := range []string{"counter", "flag", "register", "multi-value", "map(register)", "list"} {
+		specs = append(specs, spec.Of(dataType)...)
+	}
+	for _, s := range specs {
+		all.Specs = append(all.Specs, listed{Name: s.Name, About: s.About, Type: cmp.Or(s.Type, "set"), Kinds: s.Kinds})
 	}
 	return all, err
 }
@@ -93,7 +100,7 @@ func (a *app) printListing(all listing) error {
 		}
 	}
 	section("Sets (or exec:COMMAND):", all.Sets)
-	section("\nSpecifications (or a ranking, lowest first, such as 'remove < add < removeWins'):", all.Specs)
+	section("\nSpecifications (or a ranking, lowest first, such as 'remove < add < removeWins'; or map(X) of any but a list):", all.Specs)
 	section("\nNetworks:", all.Networks)
 	section("\nProperties:", all.Properties)
 	return table.Flush()

@@ -14,10 +14,10 @@ import (
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
-// own is a type whose user lists its updates. It has no keys and no specification.
+// own is a type whose user lists its updates. It has no keys.
 type own struct {
 	valued
-	unspecified
+	spec *spec.Spec
 	// steps holds each update, at the first replica.
 	steps    []history.Step
 	alphabet *model.Alphabet
@@ -29,14 +29,14 @@ const MostOwnUpdates = model.MaxKinds
 // stepWords cannot begin an update, since a schedule would read them as something else.
 var stepWords = []string{"send", "merge", "deliver", "flush", "restart", "expect", "at"}
 
-// Own returns the type with these updates, each some words. An error completes "the type ...".
-func Own(updates []string) (model.DataType, error) {
+// Own returns the type with these updates, each some words, and a specification of the Type "own". An error completes "the type ...".
+func Own(s *spec.Spec, updates []string) (model.DataType, error) {
 	if len(updates) == 0 {
 		return nil, errors.New("lists no updates, so there is nothing to check")
 	} else if len(updates) > MostOwnUpdates {
 		return nil, fmt.Errorf("lists %d updates; the limit is %d", len(updates), MostOwnUpdates)
 	}
-	t := &own{}
+	t := &own{spec: s}
 	var kinds []string
 	var forms []model.Form
 	for _, update := range updates {
@@ -50,7 +50,7 @@ func Own(updates []string) (model.DataType, error) {
 		t.steps, forms = append(t.steps, step), append(forms, model.Form{Kind: slices.Index(kinds, step.Kind)})
 	}
 	t.alphabet = model.NewAlphabet(kinds, nil, forms)
-	t.alphabet.Symmetric = true
+	t.alphabet.Symmetric, t.alphabet.Lenient = s.Symmetric, s.Allows != nil
 	const leastWarmup = 6
 	for i := range max(len(updates), leastWarmup) {
 		t.alphabet.Warmup = append(t.alphabet.Warmup, i%len(updates))
@@ -111,28 +111,14 @@ func (t *own) Request(u history.Update) impls.Update {
 
 func (t *own) MayTry(history.Step, func() model.Read) error { return nil }
 
-// unspecified is the oracle and the judge of a type that may read and refuse anything.
-type unspecified struct{}
+func (t *own) decode(read model.Read) any { return history.Value(read.Content().Text) }
 
-func (unspecified) Oracle(*model.Problem) model.Oracle               { return anyRead{} }
-func (unspecified) Judge(*model.Problem, *model.History) model.Judge { return anyHistory{} }
-
-func (unspecified) Together() model.Together { return nil }
-
-type anyRead struct{}
-
-func (anyRead) See(int, history.Update)                   {}
-func (anyRead) Breaks(model.Read) model.Property          { return "" }
-func (anyRead) Reasons() ([]spec.Reason, bool)            { return nil, false }
-func (anyRead) MayRefuse(history.Update, model.Read) bool { return true }
-func (anyRead) Explain(model.Property, int, model.Read) (expected model.Read, argument []spec.Claim) {
-	return expected, nil
+func (t *own) Oracle(p *model.Problem) model.Oracle {
+	return &literalOracle{literal: literal{p, t.spec, t}}
 }
 
-type anyHistory struct{}
+func (t *own) Judge(p *model.Problem, h *model.History) model.Judge {
+	return literal{p, t.spec, t}.judge(h)
+}
 
-func (anyHistory) Start()                         {}
-func (anyHistory) Label(int)                      {}
-func (anyHistory) Source(int, model.Read)         {}
-func (anyHistory) Allows(model.Read) bool         { return true }
-func (anyHistory) MayRefuse(int, model.Read) bool { return true }
+func (t *own) Together() model.Together { return nil }

@@ -40,7 +40,7 @@ func Set(s *spec.Spec, elements []string, setup []history.Step) model.DataType {
 		// After an add, no remove has a reason to be refused.
 		a.Warmup = append(a.Warmup, a.Find(slices.IndexFunc(s.Kinds, history.Adds), firstElement), a.Find(kind, firstElement))
 	}
-	t.alphabet, a.Symmetric = a, s.Symmetric
+	t.alphabet, a.Symmetric, a.Lenient = a, s.Symmetric, s.Allows != nil
 	return t
 }
 
@@ -114,6 +114,8 @@ func (t *set) listed(read model.Read) (elements []string) {
 	}
 	return elements
 }
+
+func (t *set) decode(read model.Read) any { return t.listed(read) }
 
 func (t *set) Expect(replica int, read model.Read) history.Step {
 	return history.Step{Verb: history.Expect, Replica: replica, Elements: t.listed(read)}

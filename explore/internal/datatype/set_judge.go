@@ -53,6 +53,9 @@ type chainRead struct {
 }
 
 func (t *set) Judge(p *model.Problem, h *model.History) model.Judge {
+	if t.spec.Allows != nil {
+		return literal{p, t.spec, t}.judge(h)
+	}
 	m := &setJudge{set: t, p: p, h: h, plainSetAgrees: map[chainRead]bool{}}
 	ranking := t.spec.Ranking()
 	m.ranked = ranking != nil && slices.Equal(ranking, t.spec.Kinds)
@@ -155,7 +158,7 @@ func (m *setJudge) actsAsPlainSet(read model.Read) bool {
 		if len(m.plainSetAgrees) == mostRemembered {
 			clear(m.plainSetAgrees)
 		}
-		agrees = actsAsPlainSet(m.spelt(m.h.Whole(), everyElement), m.listed(read))
+		agrees = ordinarySet.couldRead(m.spelt(m.h.Whole(), everyElement), m.listed(read))
 		m.plainSetAgrees[key] = agrees
 	}
 	return agrees

@@ -91,8 +91,8 @@ func TestPorcupineCrossChecksTheOracles(t *testing.T) {
 		departs := false
 		eachHistory(problem(t, s.Name, 1, "a", "b"), 4, func(_ *setJudge, chain []history.Update) {
 			read := s.Read(chain)
-			departs = departs || !actsAsPlainSet(chain, read)
-			if !isChain(chain) || actsAsPlainSet(chain, append(plainSetRead(chain), "c")) {
+			departs = departs || !ordinarySet.couldRead(chain, read)
+			if !isChain(chain) || ordinarySet.couldRead(chain, append(ordinarySet.after(chain).([]string), "c")) {
 				t.Fatalf("%v is no chain, or porcupine accepts a stray element after it", chain)
 			}
 		})

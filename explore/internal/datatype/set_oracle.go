@@ -26,6 +26,9 @@ type setOracle struct {
 }
 
 func (t *set) Oracle(p *model.Problem) model.Oracle {
+	if t.spec.Allows != nil {
+		return &literalOracle{literal: literal{p, t.spec, t}}
+	}
 	return &setOracle{t, p, map[string][]history.Update{}, map[history.ID]int{}, nil, map[string]spec.Reason{}, map[string]bool{}, map[string]bool{}}
 }
 
@@ -43,7 +46,7 @@ func (o *setOracle) Breaks(read model.Read) model.Property {
 	switch {
 	case o.p.CheckSpec && o.expect(read) != read:
 		return model.Spec
-	case o.p.CheckSequential && isChain(o.all()) && !actsAsPlainSet(o.all(), o.listed(read)):
+	case o.p.CheckSequential && isChain(o.all()) && !ordinarySet.couldRead(o.all(), o.listed(read)):
 		return model.Sequential
 	}
 	return ""
@@ -85,14 +88,11 @@ func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) 
 		argument = append(argument, spec.Claim{Text: fmt.Sprintf(format, args...)})
 	}
 	if seen := o.all(); broken == model.Sequential {
-		argue("No two of the updates are concurrent, so the last one on each element decides.")
-		for _, u := range seen {
-			argument[0].Updates = append(argument[0].Updates, u.ID)
-		}
-		if o.spec.Present != nil && !actsAsPlainSet(seen, o.spec.Read(seen)) {
+		argument = sequentialArgument("the last one on each element decides.", seen)
+		if o.spec.Present != nil && !ordinarySet.couldRead(seen, o.spec.Read(seen)) {
 			argue("The specification %s itself departs from an ordinary set here.", o.spec.Name)
 		}
-		return o.intern(plainSetRead(seen), false, read), argument
+		return o.intern(ordinarySet.after(seen).([]string), false, read), argument
 	}
 	elements := o.listed(read)
 	reasons, _ := o.Reasons()

@@ -23,12 +23,20 @@ func operands(step history.Step) []string {
 	return step.Args
 }
 
-// KeysOf lists the elements that some steps update, in order of first use.
+// KeysOf lists the keys and elements that some steps update, in order of first use.
 func KeysOf(steps []history.Step) (names []string) {
 	seen := map[string]bool{}
 	for _, step := range steps {
-		if namesElement(step) && !seen[step.Element] {
-			seen[step.Element], names = true, append(names, step.Element)
+		named, kind, rest := splitPath(step)
+		if kind = strings.ToLower(kind); namesElement(step) {
+			named = []string{step.Element}
+		} else if len(rest) == 1 && (kind == "unset" || history.Adds(kind) || strings.HasPrefix(kind, "remove")) {
+			named = append(named, rest[0])
+		}
+		for _, name := range named {
+			if !seen[name] {
+				seen[name], names = true, append(names, name)
+			}
 		}
 	}
 	return names

@@ -156,7 +156,9 @@ func smallestCounterexample(parts []*report.Report) (smallest *report.Counterexa
 			return nil, fmt.Errorf("shard %d has a damaged counterexample: %w", part.Shard.Index, err)
 		}
 		for _, key := range datatype.KeysOf(f.Steps) {
-			f.Keys = append(f.Keys, slices.Index(part.Bounds.ElementNames, key))
+			if at := slices.Index(part.Bounds.ElementNames, key); at >= 0 {
+				f.Keys = append(f.Keys, at)
+			}
 		}
 		if least == nil || f.Compare(least) < 0 {
 			smallest, least = c, f

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -12,7 +11,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
-// Identify checks a set against each specification, and tells match of its report, or of the updates that the set lacks.
+// Identify checks a set against each specification of its type, and tells match of its report, or of the updates that the set lacks.
 func Identify(ctx context.Context, set impls.Set, o Options, match func(name string, r *report.Report, lacks []string)) error {
 	if o.Spec != nil || o.Shards > 1 || o.Checkpoint != "" {
 		return errors.New("identify tries every specification in one run, so it takes no --spec, --shard or --checkpoint")
@@ -28,17 +27,20 @@ func Identify(ctx context.Context, set impls.Set, o Options, match func(name str
 
 func (r run) identify(sets []impls.Set, match func(string, *report.Report, []string)) error {
 	// "none" tries all the updates that the set knows, so it tells which those are.
-	specs, progress := slices.Concat(r.Specs, spec.All()), r.Progress
-	r.Spec, _ = spec.Lookup(spec.None, r.Specs...)
+	none, _ := spec.Lookup(spec.None, r.Specs...)
+	r.Spec = none
+	var specs []*spec.Spec
 	var kinds []string
+	progress := r.Progress
 	first, err := r.follow(command{name: "identify", search: func(r *run) (outcome, error) {
-		if kinds = r.sides[0].Type.Alphabet().Kinds; r.sides[0].Info.Updates != nil {
-			specs = []*spec.Spec{r.Spec} // no other can apply
-		}
-		if claimed := r.sides[0].Info.Spec; strings.Contains(claimed, "<") {
-			ranked, err := spec.Lookup(claimed)
-			specs = slices.Insert(specs, 0, ranked)
+		info := r.sides[0].Info
+		claimed, err := claimOf(info, r.Options)
+		if err != nil {
 			return outcome{}, err
+		}
+		kinds, specs = r.sides[0].Type.Alphabet().Kinds, append(spec.Of(claimed.Type, r.Specs...), none)
+		if !slices.ContainsFunc(specs, func(s *spec.Spec) bool { return s.Name == claimed.Name }) {
+			specs = slices.Insert(specs, 0, claimed) // it spells out a ranking
 		}
 		return outcome{}, nil
 	}}, sets)
@@ -49,7 +51,7 @@ func (r run) identify(sets []impls.Set, match func(string, *report.Report, []str
 		return nil
 	}
 	for i, s := range specs {
-		if lacks := missingKinds(kinds, s); lacks != nil && s.Present != nil {
+		if lacks := missingKinds(kinds, s); lacks != nil && s != none {
 			match(s.Name, nil, lacks)
 			continue
 		}

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/history"
@@ -52,15 +54,50 @@ type limits struct {
 	replicas, ops, elements bound
 	// product, if set, bounds replicas × ops.
 	product int
+	// lower, if set, gives the default ops and elements of a type that needs its own; 0 keeps the usual.
+	lower func(s *spec.Spec) (ops, elements int)
 }
 
 type bound struct{ usual, most int }
 
 var (
-	exhaustiveLimits = limits{bound{3, model.MaxReplicas}, bound{5, model.MaxOps}, bound{2, model.MaxKeys}, model.MaxProduct}
-	randomLimits     = limits{bound{16, 16}, bound{200, 2000}, bound{32, 1000}, 0}
-	replayLimits     = limits{bound{1, 64}, bound{1, 5000}, bound{1, 5000}, 0}
+	exhaustiveLimits = limits{bound{3, model.MaxReplicas}, bound{5, model.MaxOps}, bound{2, model.MaxKeys}, model.MaxProduct, exhaustiveDefaults}
+	randomLimits     = limits{bound{16, 16}, bound{200, 2000}, bound{32, 1000}, 0, randomDefaults}
+	replayLimits     = limits{bound{1, 64}, bound{1, 5000}, bound{1, 5000}, 0, nil}
 )
+
+// exhaustiveDefaults keeps a search to seconds where a replica has many updates to choose from.
+func exhaustiveDefaults(s *spec.Spec) (ops, elements int) {
+	switch arity := datatype.Arity(s); {
+	case arity > 2:
+		return 3, 1
+	case arity == 2:
+		return 3, 0
+	case s.Type == "list" || strings.HasPrefix(s.Type, "map"):
+		return 4, 0
+	}
+	return 0, 0
+}
+
+// randomDefaults gives nested maps fewer keys, so that updates still meet.
+func randomDefaults(s *spec.Spec) (ops, elements int) {
+	if arity := datatype.Arity(s); arity > 1 {
+		return 0, max(12/arity, 1)
+	}
+	return 0, 0
+}
+
+// fitBounds lowers the bounds that were left open to those of a specification's type.
+func (r *run) fitBounds(s *spec.Spec) {
+	if r.limits.lower == nil {
+		return
+	}
+	ops, elements := r.limits.lower(s)
+	r.Ops = cmp.Or(r.asked.Ops, ops, r.Ops)
+	if elements > 0 && r.asked.Elements == 0 && r.asked.ElementNames == nil {
+		r.Elements, r.ElementNames = elements, letters(elements)
+	}
+}
 
 const mostShards = 100_000
 

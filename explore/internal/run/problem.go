@@ -36,7 +36,7 @@ func (r *run) pose(sets []impls.Set) error {
 	if named := network.Name(r.Network); named != "" && !slices.ContainsFunc(sides, func(p *model.Problem) bool { return p.Network == named }) {
 		return fmt.Errorf("neither %s nor %s can use the %s network", sides[0].Info.Name, sides[1].Info.Name, named)
 	}
-	if err := chooseTypes(sides, r.Options, setup); err != nil {
+	if err := r.chooseTypes(sides, setup); err != nil {
 		return err
 	}
 	for _, p := range sides {

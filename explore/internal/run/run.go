@@ -19,8 +19,11 @@ import (
 // run is one command on one set, or on the two of a comparison.
 type run struct {
 	Options
-	ctx  context.Context
-	pool driver.Pool
+	// asked is the options as they were given. The bounds that it leaves open depend on the data type.
+	asked  Options
+	limits limits
+	ctx    context.Context
+	pool   driver.Pool
 	// sides holds each set's problem, once it is posed.
 	sides []*model.Problem
 	// refusesAll: some set accepts no first update at any replica.
@@ -83,8 +86,8 @@ func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
 
 // withSessions completes the options, applies the timeout, and closes the sessions
 // afterwards. If work rests a pass on their answers, they must also end well.
-func withSessions(ctx context.Context, o Options, l limits, work func(run) (trusting bool, err error)) error {
-	o, err := o.completed(l)
+func withSessions(ctx context.Context, asked Options, l limits, work func(run) (trusting bool, err error)) error {
+	o, err := asked.completed(l)
 	if err != nil {
 		return err
 	}
@@ -94,7 +97,7 @@ func withSessions(ctx context.Context, o Options, l limits, work func(run) (trus
 		defer cancel()
 	}
 	pool := driver.NewPool(o.Workers, o.CallTimeout)
-	trusting, err := work(run{Options: o, ctx: ctx, pool: pool})
+	trusting, err := work(run{Options: o, asked: asked, limits: l, ctx: ctx, pool: pool})
 	if closing := pool.Close(); trusting {
 		if closing != nil && o.Checkpoint != "" {
 			// It holds the same answers, and would resume straight to a pass.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/history"
 )
@@ -41,6 +42,7 @@ func setUp(p *model.Problem, steps []history.Step) error {
 		return fmt.Errorf("--setup, update %d: %w", at+1, err)
 	}
 	if p.Setup = model.NewSetup(p.Type, steps); steps != nil {
+		datatype.Sources(p.Type, p.Setup.Updates)
 		// The replica that made an update may differ from those that received it.
 		p.Info.Symmetric, p.Info.Portable = false, false
 	}
@@ -64,5 +66,6 @@ func canonical(t model.DataType, steps []history.Step) (_ []history.Step, at int
 			return nil, i, err
 		}
 	}
-	return steps, 0, nil
+	at, err = datatype.RepeatedValue(t, steps)
+	return steps, at, err
 }

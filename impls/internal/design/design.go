@@ -15,15 +15,15 @@ import (
 // them have in common. Unless it lists its kinds, it knows add and remove.
 func Named[S any](name, about string, set impls.Type[S]) impls.Set {
 	set.Name, set.About = name, about
-	set.Symmetric, set.Portable, set.Restart = true, true, throughJSON[S]
+	set.Symmetric, set.Portable, set.Restart = true, true, ThroughJSON[S]
 	if set.Kinds == nil {
 		set.Kinds = []string{"add", "remove"}
 	}
 	return set
 }
 
-// throughJSON restarts a replica from its exported fields.
-func throughJSON[S any](s S) (loaded S, err error) {
+// ThroughJSON restarts a replica from its exported fields.
+func ThroughJSON[S any](s S) (loaded S, err error) {
 	saved, err := json.Marshal(s)
 	if err != nil {
 		return loaded, err

@@ -43,7 +43,7 @@ func KindOf(s *spec.Spec) func(op string) (string, error) {
 			}
 		}
 		// Convergence does not depend on what an update means.
-		if lone := (spec.Spec{Name: spec.None, Kinds: []string{"add", op}}); s.Present == nil && lone.Validate() == nil {
+		if lone := (spec.Spec{Name: spec.None, Kinds: []string{"add", op}}); s.Name == spec.None && lone.Validate() == nil {
 			return op, nil
 		}
 		const longest = 60
@@ -60,7 +60,7 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, memory *budget
 	r.Assumptions = append(r.Assumptions,
 		"The verdict is on this one recorded run, not on every run that the set allows.",
 		"Each clock tells exactly which updates its replica had applied.")
-	if s.Present == nil {
+	if s.Name == spec.None {
 		r.Properties = []string{"convergence"}
 		return checkConvergence(ctx, log, s, r)
 	}

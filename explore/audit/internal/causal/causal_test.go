@@ -217,10 +217,10 @@ func TestCutsAreHonest(t *testing.T) {
 			}
 			reads, o := log.Replicas[0].Reads, newOracle(log, s, budget.New(budget.Default))
 			seen := seenOf(log, 0, reads[len(reads)-1].Clock)
-			present, _ := o.literal(seen)
+			present, _ := o.literal(seen, false)
 			cut := o.cut(t.Context(), seen, !present)
 			for _, u := range rapid.Permutation(seen).Draw(t, "put back") {
-				if still, err := o.literal(cut); err != nil || still != present {
+				if still, err := o.literal(cut, false); err != nil || still != present {
 					t.Fatalf("%d updates no longer give %v", len(cut), present)
 				}
 				if !slices.Contains(cut, u) {

@@ -43,7 +43,7 @@ func (o *oracle) cut(ctx context.Context, seen []*update, has bool) []*update {
 				continue
 			}
 			rest := slices.Delete(slices.Clone(kept), i, i+1)
-			if present, err := o.literal(rest); err == nil && present != has {
+			if present, err := o.literal(rest, has); err == nil && present != has {
 				kept = rest
 			}
 		}

@@ -110,6 +110,9 @@ func (f failure) argument(d *drawing) (claims []spec.Claim) {
 	if f.seen == 0 {
 		return []spec.Claim{{Text: fmt.Sprintf("No update of %s has been seen.", f.element)}}
 	}
+	if d.spec.Allows != nil {
+		claims = append(claims, spec.Claim{Text: d.spec.Allows(d.within(d.clocks[d.events[len(d.events)-1].Step.Replica]), f.reads[0].has).Error()})
+	}
 	var where spec.Claim
 	var places []string
 	for _, event := range d.events {

@@ -46,7 +46,7 @@ func newOracle(log *causallog.Log, s *spec.Spec, memory *budget.Budget) *oracle 
 // A name alone proves nothing: users may take one for their own.
 func builtinName(s *spec.Spec) string {
 	for _, builtin := range spec.All() {
-		if reflect.ValueOf(builtin.Present).Pointer() == reflect.ValueOf(s.Present).Pointer() {
+		if s.Present != nil && reflect.ValueOf(builtin.Present).Pointer() == reflect.ValueOf(s.Present).Pointer() {
 			return builtin.Name
 		}
 	}
@@ -55,19 +55,19 @@ func builtinName(s *spec.Spec) string {
 
 func lastWriterWins(s *spec.Spec) bool { return strings.HasPrefix(builtinName(s), "lww-") }
 
-// present decides an element from what keep kept.
-func (o *oracle) present(kept []*update) (bool, error) {
+// present decides an element from what keep kept. Where either answer is allowed, it gives the read's: has.
+func (o *oracle) present(kept []*update, has bool) (bool, error) {
 	if o.chains != nil && len(kept) > 0 {
 		return o.chains.length(kept[0])%2 == 1, nil
 	}
-	return o.literal(kept)
+	return o.literal(kept, has)
 }
 
 // literal asks the specification itself. As in Spec.Read, an element that no
 // update names is absent.
-func (o *oracle) literal(updates []*update) (bool, error) {
+func (o *oracle) literal(updates []*update, has bool) (bool, error) {
 	// Twice the size of each, as the slices grow.
-	const updateCost, countCost = 160, 16
+	const updateCost, countCost = 340, 16
 	width := len(o.log.Replicas)
 	if err := o.memory.Afford(int64(len(updates)) * int64(updateCost+countCost*width)); err != nil {
 		return false, err
@@ -77,6 +77,9 @@ func (o *oracle) literal(updates []*update) (bool, error) {
 		clock := o.clocks[i*width:][:width:width]
 		u.Fill(clock)
 		o.updates = append(o.updates, expand(o.log, u, clock))
+	}
+	if len(updates) > 0 && o.spec.Allows != nil {
+		return has == (o.spec.Allows(o.updates, has) == nil), nil
 	}
 	return len(updates) > 0 && o.spec.Present(o.updates), nil
 }

@@ -72,8 +72,8 @@ func sweep(ctx context.Context, log *causallog.Log, o *oracle, replica int, view
 				return nil, err
 			}
 			view := &views[element]
-			if view.stale {
-				expected, err := o.present(view.kept)
+			if view.stale || view.expected != view.read {
+				expected, err := o.present(view.kept, view.read)
 				if err != nil {
 					return nil, err
 				}
