@@ -13,8 +13,10 @@ import (
 // selfTest tries what the searches rely on, and learns each set's traits.
 func (r *run) selfTest() (outcome, error) {
 	for _, p := range r.sides {
-		if c, err := r.tryFirstUpdate(p); err != nil || c != nil {
-			return outcome{counterexamples: []*report.Counterexample{c}}, err
+		if c, err := r.tryFirstUpdate(p); err != nil {
+			return outcome{}, err
+		} else if c != nil {
+			return outcome{counterexamples: []*report.Counterexample{c}}, nil
 		}
 		err := r.pool[0].Run(r.ctx, func() { p.Traits = r.pool[0].Driver(p).SelfTest(p) })
 		// The search meets a hang again, and knows its schedule.
