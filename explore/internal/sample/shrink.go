@@ -102,21 +102,24 @@ func (s *sampler) simplify() {
 			})
 		}
 	}
-	dataType := s.failing.Type
+	// Writing the updates anew also gives each the value of the tag that it now has, as a search would.
+	rename := func(key func(int) int) {
+		try(func(i int, step *history.Step) {
+			if dataType := s.failing.Type; step.Verb == history.Apply {
+				update, _ := dataType.Number(*step) // a step that was taken has one
+				*step = dataType.Step(dataType.Alphabet().Renamed(update, key), s.tagOf(i))
+				step.Time = s.finding.Steps[i].Time
+			}
+		})
+	}
+	rename(func(key int) int { return key })
 	for _, high := range s.finding.Keys {
 		for low := range min(high, len(s.finding.Keys)) {
-			lower := func(key int) int {
+			rename(func(key int) int {
 				if key == high {
 					return low
 				}
 				return key
-			}
-			try(func(i int, step *history.Step) {
-				if step.Verb == history.Apply {
-					update, _ := dataType.Number(*step) // a step that was taken has one
-					*step = dataType.Step(dataType.Alphabet().Renamed(update, lower), history.ID{Replica: step.Replica, Seq: s.tags[i].Seq})
-					step.Time = s.finding.Steps[i].Time
-				}
 			})
 		}
 	}
@@ -132,6 +135,17 @@ func (s *sampler) simplify() {
 			}
 		})
 	}
+}
+
+// tagOf is the tag of the update at step i, or the one that it would have had if it had been accepted.
+func (s *sampler) tagOf(i int) history.ID {
+	id := history.ID{Replica: s.finding.Steps[i].Replica, Seq: 1}
+	for step, tag := range s.tags {
+		if step < i && tag.Replica == id.Replica {
+			id.Seq++
+		}
+	}
+	return s.failing.Setup.Tag(id)
 }
 
 // withTidySnapshots numbers the sent states from m1.
