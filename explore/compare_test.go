@@ -74,7 +74,7 @@ func TestIdentify(t *testing.T) {
 			wantReplays(t, named("or-set"), m.Report)
 		}
 	}
-	if got := strings.Join(met, " ") + " / " + strings.Join(lacking, " "); got != "add-wins grow-only none / remove-add-wins remove-add-wins-covered" {
+	if got := strings.Join(met, " ") + " / " + strings.Join(lacking, " "); got != "add-wins grow-only any-wins none / remove-add-wins remove-add-wins-covered" {
 		t.Errorf("met / not applicable: %s", got)
 	}
 }

@@ -5,6 +5,9 @@ import { inspect } from 'node:util'
  * @typedef {object} Update
  * @property {string} op the update's first word, such as "add"
  * @property {string} element what a set's update names
+ * @property {string[]} path the keys of a map's update, outermost first
+ * @property {string} value what a write or an insert brings
+ * @property {number} index where a list changes
  * @property {string[]} args the further words of one of `updates`
  * @property {string} tag unique in a history
  * @property {number} time
@@ -113,6 +116,18 @@ function refuseLoss (_key, value) {
     throw new Error(`the value holds a ${value.constructor.name}, which JSON cannot carry: return an array or a plain object`)
   }
   return value
+}
+
+/**
+ * Picks the adapter that the command's argument names.
+ * @template A
+ * @param {Record<string, A>} adapters
+ * @returns {A}
+ */
+export function chosen (adapters) {
+  if (Object.hasOwn(adapters, process.argv[2])) return adapters[process.argv[2]]
+  console.error(`give one argument of these: ${Object.keys(adapters).join(', ')}`)
+  process.exit(2)
 }
 
 /**

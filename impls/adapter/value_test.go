@@ -26,7 +26,7 @@ func TestHelloDeclaresAnOwnType(t *testing.T) {
 func TestRequestOfAnOwnUpdate(t *testing.T) {
 	for args, want := range map[string]string{"": `[]`, `0 "é";`: `["0","\"é\";"]`} {
 		update := impls.Update{ID: history.ID{Replica: 1, Seq: 3}, Kind: "book", Args: args, Time: 4}
-		line, err := appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update})
+		line, err := appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update}, true)
 		if want = `{"do":"update","handle":7,"op":"book","args":` + want + `,"tag":"r2.3","time":4}` + "\n"; string(line) != want {
 			t.Errorf("got %s and %v, want %s", line, err, want)
 		}

@@ -1,0 +1,92 @@
+// Loro's types. The argument picks one: map, text or tree.
+import { LoroDoc } from 'loro-crdt'
+import { REFUSED, chosen, serve } from './serve.js'
+
+/** @type {(peer: number | `${number}`, saved?: Uint8Array) => LoroDoc} */
+function open (peer, saved) {
+  const doc = new LoroDoc()
+  if (saved) doc.import(saved)
+  doc.setPeerId(peer)
+  return doc
+}
+
+/** @type {(doc: LoroDoc) => Uint8Array} */
+const save = (doc) => doc.export({ mode: 'snapshot' })
+
+/** @type {Omit<import('./serve.js').Adapter<LoroDoc>, 'name' | 'update'>} */
+const loroDoc = {
+  style: 'state',
+  create: (replica) => open(replica + 1),
+  merge: (doc, from) => doc.import(from.export({ mode: 'update' })),
+  // The log of changes and what it gives. Loro lists the changes in the order of their arrival.
+  dump: (doc) => [doc.exportJsonUpdates(undefined, undefined, false).changes.map((change) => JSON.stringify(change)).sort(), doc.toJSON()],
+  restart: (doc) => open(doc.peerIdStr, save(doc)),
+  drop: (doc) => doc.free()
+}
+
+/**
+ * Makes an edit as a change of its own, as an application would.
+ * @type {(edit: (doc: LoroDoc, update: import('./serve.js').Update) => unknown) => typeof edit}
+ */
+const committing = (edit) => (doc, update) => {
+  const result = edit(doc, update)
+  doc.commit()
+  return result
+}
+
+// The tree has three nodes from the start, which updates move under each other or back to the top.
+const names = ['a', 'b', 'c']
+const planted = open(0)
+const ids = Object.fromEntries(names.map((name) => [name, planted.getTree('tree').createNode().id]))
+const seed = save(planted)
+
+/** @typedef {[string, Branch[]]} Branch a node's name and its children */
+
+/** @type {(nodes: { id: string, children: any[] }[]) => Branch[]} */
+const branches = (nodes) => nodes.map(({ id, children }) => [names.find((name) => ids[name] === id) ?? id, branches(children)])
+
+/** @type {(doc: LoroDoc) => Branch[]} */
+const forest = (doc) => branches(doc.getTree('tree').toJSON())
+
+/** @type {(forest: Branch[]) => string[]} */
+const namesIn = (forest) => forest.flatMap(([name, children]) => [name, ...namesIn(children)])
+
+/** @type {(forest: Branch[], node: string) => string[]} */
+const below = (forest, node) => forest.flatMap(([name, children]) => name === node ? namesIn(children) : below(children, node))
+
+/** @type {Record<string, import('./serve.js').Adapter<LoroDoc>>} */
+const types = {
+  map: {
+    ...loroDoc,
+    name: 'Loro map',
+    spec: 'lww-map',
+    update: committing((doc, { op, path: [key], value }) => {
+      const map = doc.getMap('map')
+      if (op === 'write') return map.set(key, value)
+      return map.keys().includes(key) ? map.delete(key) : REFUSED
+    }),
+    value: (doc) => doc.getMap('map').toJSON()
+  },
+  text: {
+    ...loroDoc,
+    name: 'Loro text',
+    spec: 'strong-list',
+    update: committing((doc, { op, index, value }) => op === 'insert' ? doc.getText('text').insert(index, value) : doc.getText('text').delete(index, 1)),
+    value: (doc) => doc.getText('text').toString()
+  },
+  tree: {
+    ...loroDoc,
+    name: 'Loro movable tree',
+    updates: ['move a b', 'move b a', 'move b c', 'move c a', 'move a top'],
+    create: (replica) => open(replica + 1, seed),
+    update: committing((doc, { args: [node, parent] }) =>
+      below(forest(doc), node).includes(parent) ? REFUSED : doc.getTree('tree').move(ids[node], ids[parent])),
+    value: forest,
+    broken (doc) {
+      const found = namesIn(forest(doc)).sort()
+      return found.join() !== names.join() && `a node is lost or doubled: the tree holds [${found}]`
+    }
+  }
+}
+
+serve(chosen(types))
