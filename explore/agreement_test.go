@@ -86,6 +86,9 @@ func TestEnginesAgreeOnEveryBuiltin(t *testing.T) {
 			if info.Style == impls.Delta || info.Name == "or-set-random-tags" {
 				cases = []explore.Options{bounds(2, 3, 1), bounds(3, 2, 1)}
 			}
+			if !slices.Contains(info.Kinds, "add") || slices.Contains(info.Kinds, "unset") {
+				cases, networks = []explore.Options{bounds(2, 3, 1)}, nil // the other types have mutants of their own
+			}
 			for _, network := range networks {
 				cases = append(cases, explore.Options{Replicas: 2, Ops: 3, Elements: 1, Network: network})
 			}

@@ -15,9 +15,9 @@ const deepestMap = 16
 func lookupMap(name string, extra []*Spec) (*Spec, error) {
 	values, isMap := inside(strings.TrimSpace(name))
 	if depth := strings.Count(name, "("); depth > deepestMap {
-		return nil, fmt.Errorf("the specification nests %d maps; the limit is %d", depth, deepestMap)
+		return nil, fmt.Errorf("overlong specification: it nests %d maps, and the limit is %d", depth, deepestMap)
 	} else if values = strings.TrimSpace(values); !isMap || values == "" || depth != strings.Count(name, ")") {
-		return nil, fmt.Errorf("malformed specification %q: a map is written map(X), as in map(counter) or map(map(add-wins))", name)
+		return nil, fmt.Errorf("ill-formed specification %q: a map is written map(X), as in map(counter) or map(map(add-wins))", name)
 	}
 	inner, err := Lookup(values, extra...)
 	if err != nil {
@@ -31,7 +31,7 @@ func lookupMap(name string, extra []*Spec) (*Spec, error) {
 func mapOf(x *Spec) (*Spec, error) {
 	name := "map(" + x.Name + ")"
 	if x.Type == "list" || x.Type == "own" || x.Name == None {
-		return nil, fmt.Errorf("there is no specification %s: a map holds a set, counter, flag, register or map that has a specification", name)
+		return nil, fmt.Errorf("impossible specification %s: the X of map(X) must be a specification of a set, counter, flag, register or map", name)
 	} else if err := x.Validate(); err != nil {
 		return nil, err
 	}

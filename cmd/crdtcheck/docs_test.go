@@ -151,3 +151,9 @@ func TestLinksInDocsLeadSomewhere(t *testing.T) {
 		}
 	}
 }
+
+func TestSpecificationsPage(t *testing.T) {
+	if commands := newReader(t).follow("docs/specifications.md"); commands != 1 {
+		t.Errorf("ran %d commands, want 1", commands)
+	}
+}

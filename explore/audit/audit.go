@@ -88,6 +88,9 @@ func Reader(ctx context.Context, name string, from io.Reader, o Options) (*repor
 	if known := []string{Eventual, Linearizable}; o.Property != "" && o.Property != Eventual && o.Property != Linearizable {
 		return nil, history.Unknown("property", o.Property, known)
 	}
+	if o.Spec != nil && o.Spec.Type != "" && o.Spec.Type != "set" {
+		return nil, fmt.Errorf("audit checks only sets, and %s is no specification of a set", o.Spec.Name)
+	}
 	if o.Memory < 0 {
 		return nil, errors.New("the memory of an audit must not be negative")
 	}
@@ -136,8 +139,6 @@ func auditCausal(ctx context.Context, from *entry.Reader, o Options, r *report.R
 	}
 	if err := o.Spec.Validate(); err != nil {
 		return err
-	} else if o.Spec.Type != "" && o.Spec.Type != "set" {
-		return fmt.Errorf("audit checks only sets, and %s is a specification of a %s", o.Spec.Name, o.Spec.Type)
 	}
 	log, err := causallog.Parse(from, causal.KindOf(o.Spec))
 	if err != nil {

@@ -70,3 +70,20 @@ func TestAnswersWithValues(t *testing.T) {
 	wantError(t, parseAnswer([]byte(`{"value":1}`), &set, impls.State), `unexpected field "value"`)
 	wantError(t, parseAnswer([]byte(`{"broken":"why"}`), &impls.Call{Do: impls.DoMerge}, impls.State), `unexpected field "broken"`)
 }
+
+func TestRequestsOfEachType(t *testing.T) {
+	for want, update := range map[string]impls.Update{
+		`"increment"`:                             {Kind: "increment"},
+		`"write","value":""`:                      {Kind: "write"},
+		`"unset","path":["a","b"]`:                {Kind: "unset", Path: `["a","b"]`},
+		`"removeWins","path":["a"],"element":"b"`: {Kind: "removeWins", Path: `["a"]`, Element: "b"},
+		`"insert","index":0,"value":"x"`:          {Kind: "insert", Value: "x"},
+		`"delete","index":2`:                      {Kind: "delete", Index: 2},
+	} {
+		update.ID.Seq, update.Time = 1, 1
+		line, err := appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update}, false)
+		if want = `{"do":"update","handle":7,"op":` + want + `,"tag":"r1.1","time":1}` + "\n"; string(line) != want {
+			t.Errorf("got %s and %v, want %s", line, err, want)
+		}
+	}
+}

@@ -36,7 +36,7 @@ func (e expectation) isMetBy(r *report.Report) bool {
 func (a *app) suite() ([]expectation, error) {
 	sets, err := a.sets()
 	var own []expectation
-	rows := slices.Concat(paperRows(), correctRows(), repairedRows(), faultRows())
+	rows := slices.Concat(paperRows(), correctRows(), repairedRows(), faultRows(), valueRows(), listRows())
 	for _, set := range sets {
 		if !set.builtin {
 			own = append(own, expectation{[]string{"check", set.Name}, holds})
@@ -117,5 +117,44 @@ func faultRows() []expectation {
 		expect("check faulty-join", failureOf("spec", 2, 2)),
 		expect("check faulty-wrapping-counter", holds),
 		expect("random faulty-wrapping-counter --seed 1", fails),
+	}
+}
+
+// valueRows has the counters, flags, registers and maps. The counts come from an independent model.
+func valueRows() []expectation {
+	rows := []expectation{
+		expect("check pn-counter --ops 4", passOf(5655)),
+		expect("check mv-register", passOf(2363)),
+		expect("check register-map --elements 1", passOf(1667)),
+		expect("check lww-map --spec map(register)", failureOf("spec", 3, 2)),
+		expect("check lww-set --ops 4 --skew 1 --elements 1", holds),
+		expect("check set-map --ops 4 --elements 1", holds),
+		expect("check faulty-equal-increments", failureOf("spec", 2, 2)),
+		expect("check faulty-register-tie", failureOf("convergence", 2, 2)),
+		expect("check faulty-winner-on-load --restarts 1", failureOf("convergence", 2, 2)),
+		expect("check faulty-returning-value", failureOf("spec", 3, 2)),
+	}
+	for _, set := range []string{"g-counter", "reset-counter", "enable-wins", "disable-wins", "lww-register", "lww-map", "counter-map", "nested-map"} {
+		rows = append(rows, expect("check "+set+" --property spec,convergence,sequential", holds))
+	}
+	return rows
+}
+
+// listRows tells the list specifications apart. All but the last four rows are what an independent model says.
+func listRows() []expectation {
+	const forward, maximal = " --spec forward-non-interleaving", " --spec maximal-non-interleaving"
+	return []expectation{
+		expect("check fractional", holds),
+		expect("check fractional"+forward, failureOf("spec", 3, 2)),
+		expect("check rga", passOf(11_249)),
+		expect("check rga"+maximal, failureOf("spec", 3, 2)),
+		expect("check fugue", passOf(11_249)),
+		expect("check fugue --replicas 2"+maximal, passOf(1812)),
+		expect("check fugue"+maximal, failureOf("spec", 4, 3)),
+		expect("check fugue-max", passOf(11_249)),
+		expect("check jupiter --replicas 2 --ops 5", holds),
+		expect("check jupiter --replicas 2 --ops 6 --spec strong-list", failureOf("spec", 6, 2)),
+		expect("check rga-delta --network unordered --duplicates", holds),
+		expect("check faulty-list-join", failureOf("spec", 2, 2)),
 	}
 }

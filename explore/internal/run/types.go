@@ -8,7 +8,6 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
-	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/spec"
@@ -96,27 +95,29 @@ func (r *run) chooseSpecs(sides []*model.Problem) (specs []*spec.Spec, err error
 func claimOf(info impls.Info, o Options) (*spec.Spec, error) {
 	claimed, err := spec.Lookup(cmp.Or(info.Spec, spec.None), o.Specs...)
 	switch {
-	case err != nil && o.Spec == nil && strings.HasPrefix(err.Error(), "unknown"):
-		return nil, fmt.Errorf("%s claims an %w", info.Name, err)
 	case err != nil && o.Spec == nil:
-		return nil, fmt.Errorf("%s claims %s: %w", info.Name, history.Quote(words.Clip(info.Spec, 60)), err)
+		return nil, fmt.Errorf("%s claims an %w", info.Name, err)
 	case err == nil && claimed.Name != spec.None:
 		return claimed, nil
 	case info.Updates != nil:
 		return &spec.Spec{Name: spec.None, Type: "own", Symmetric: true}, nil
 	}
-	none, _ := spec.Lookup(spec.None)
-	for _, dataType := range []string{"counter", "flag", "register", "list", "set"} {
-		if s := spec.Of(dataType)[0]; slices.ContainsFunc(s.Kinds, func(kind string) bool { return slices.Contains(info.Kinds, kind) }) {
-			if slices.Contains(info.Kinds, "unset") {
-				dataType = "map(" + dataType + ")"
-			}
-			if dataType != "set" {
-				return &spec.Spec{Name: spec.None, Type: dataType, Kinds: info.Kinds, Symmetric: true}, nil
-			}
-		}
+	if dataType := typeWith(info.Kinds); dataType != "set" {
+		return &spec.Spec{Name: spec.None, Type: dataType, Kinds: info.Kinds, Symmetric: true}, nil
 	}
-	return none, nil
+	return spec.Lookup(spec.None)
+}
+
+// typeWith returns the simplest type that has some updates.
+func typeWith(kinds []string) string {
+	dataType := "set"
+	for _, kind := range kinds {
+		dataType = cmp.Or(map[string]string{"increment": "counter", "enable": "flag", "write": "register", "insert": "list"}[kind], dataType)
+	}
+	if slices.Contains(kinds, "unset") {
+		return "map(" + dataType + ")"
+	}
+	return dataType
 }
 
 // chooseSpec fits the chosen specification to a set. Where no read is

@@ -22,6 +22,7 @@ func Assumptions(p *model.Problem, sharingRuns int) []string {
 		when{p.Traits.Random, "The " + p.Type.Noun() + " draws random values; those drawn in this run stand for all."},
 		when{!p.Traits.Random, "The same call on the same state always has the same effect."},
 		when{p.Traits.RefusalWrites, "A refused update changes the state, though not the read. What follows one was tried only in " + runs + "."},
+		when{!p.CanIntern() && p.Together() != nil, "Reads were held against each other only along each way to a view, not with all that other replicas could read meanwhile."},
 		when{true, "Replicas share no memory: tested on short live runs and " + runs + ", not on all."},
 	), Limits(p)...)
 }
