@@ -15,6 +15,7 @@ func BenchmarkCheck(b *testing.B) {
 	}{
 		{"corrected-state", bounds(3, 5, 1)}, {"corrected-state", bounds(2, 8, 1)}, {"corrected-state", bounds(3, 7, 1)},
 		{"corrected-op", bounds(3, 7, 1)}, {"corrected-delta", bounds(3, 6, 1)}, {"user-style", bounds(3, 5, 1)},
+		{"rga", bounds(3, 5, 0)},
 	} {
 		b.Run(fmt.Sprintf("%s/%dx%d", c.set, c.o.Replicas, c.o.Ops), func(b *testing.B) {
 			var histories uint64

@@ -52,7 +52,7 @@ func (s *warpedSession) strikes(handles ...int) bool {
 	for _, handle := range handles {
 		dump := []impls.Call{{Do: impls.DoDump, Handle: handle}}
 		_ = s.Session.Run(dump)
-		fmt.Fprint(hash, dump[0].Dump)
+		hash.Write(dump[0].Dump)
 	}
 	return hash.Sum32()>>8%s.Rarity == 0
 }
@@ -92,8 +92,8 @@ func TestEnginesAgreeOnMutantsOfEachType(t *testing.T) {
 			rapid.Uint32().Draw(t, "salt"), pick[uint32](t, "rarity", 5, 20, 100),
 		}
 		o := unsampled(pick(t, "bounds", bounds(2, 3, 1), bounds(3, 2, 1), bounds(2, 2, 2)))
-		if o.Setup = pick(t, "setup", "", "", setups[w.Of]); o.Setup != "" {
-			o.Ops = 2
+		if w.Fault != "refuse" && rapid.Bool().Draw(t, "setup") {
+			o.Setup, o.Ops = setups[w.Of], 2
 		}
 		if o.Properties = pick(t, "properties", nil, nil, []string{"spec"}, []string{"sequential"}); w.Of == "rga-delta" {
 			o.Network = pick(t, "network", "causal", "unordered")

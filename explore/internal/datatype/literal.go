@@ -62,9 +62,9 @@ func (o *literalOracle) Explain(broken model.Property, _ int, read model.Read) (
 type literalJudge struct {
 	literal
 	h *model.History
-	// seen is the set-up and then the history, which own is the end of.
-	seen, own []history.Update
-	clocks    [model.MaxOps][model.MaxReplicas]int
+	// seen is the set-up and then the history, which own is the end of. saw is scratch.
+	seen, own, saw []history.Update
+	clocks         [model.MaxOps][model.MaxReplicas]int
 	// spelt remembers what each update does, since working that out allocates.
 	spelt map[tagged]*history.Update
 }
@@ -108,8 +108,11 @@ func (j *literalJudge) Allows(read model.Read) bool {
 	return !j.h.Closed() || j.breaks(j.seen, read) == ""
 }
 
-// MayRefuse is asked only of an update that has seen all the others.
 func (j *literalJudge) MayRefuse(i int, read model.Read) bool {
 	j.Label(i)
-	return j.spec.MayDecline(j.own[i], j.seen[:len(j.p.Setup.Updates)+i], j.reads.decode(read))
+	j.saw = append(j.saw[:0], j.p.Setup.Updates...)
+	for earlier := range j.h.Saw[i].All() {
+		j.saw = append(j.saw, j.own[earlier])
+	}
+	return j.spec.MayDecline(j.own[i], j.saw, j.reads.decode(read))
 }
