@@ -106,6 +106,13 @@ func TestEnginesAgreeOnMutantsOfEachType(t *testing.T) {
 			wantSame(t, "shards", fast, inShards(t, w, o, 2), true)
 		}
 		wantReplays(t, w, fast)
+		if pick(t, "with a dump alone", true, true, false) {
+			return
+		}
+		if o.Merges = 1; w.Of == "lww-register" {
+			o.Merges = 2 // more would take the others too long
+		}
+		wantSame(t, "no dump", check(t, w, plainly(o)), check(t, pick(t, "session", withoutDump(w), asIfRemote(withoutDump(w))), o), false)
 	})
 	if verdicts[report.Pass] < 10 || verdicts[report.Fail] < 10 {
 		t.Errorf("the mutants gave %v, but should pass and fail often", verdicts)

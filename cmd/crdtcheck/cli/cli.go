@@ -145,7 +145,7 @@ func (a *app) usage(w io.Writer) {
 	_ = table.Flush() // as for any other message to a terminal
 	fmt.Fprint(w, `
 SET is a name from "crdtcheck list", or exec:COMMAND for an adapter in any language.
-An adapter may hold a set, or a type of your own with its updates and invariants.
+An adapter may hold a set, counter, flag, register, map or list, or a type of your own.
 
 Examples:
   crdtcheck verify
