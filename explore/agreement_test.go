@@ -120,7 +120,10 @@ func mutantOptions(t *rapid.T, m mutant) explore.Options {
 	if m.Spec == "lww-add" && o.Ops < 4 && o.Elements == 1 && o.Replicas == 2 {
 		o.Skew = pick(t, "skew", 0, 1)
 	}
-	o.Properties = pick(t, "properties", nil, nil, []string{"convergence"}, []string{"spec"}, []string{"sequential"}, []string{"merge-laws"})
+	o.Properties = pick(t, "properties", nil, nil, []string{"convergence"}, []string{"spec"}, []string{"sequential"}, []string{"merge-laws"}, []string{"gaps"})
+	if slices.Contains(o.Properties, "gaps") && (m.Spec == "own" || o.Network != "fifo" && o.Network != "unordered") {
+		o.Properties = nil
+	}
 	if slices.Contains(o.Properties, "merge-laws") && (m.Style == impls.Op || o.Replicas > 2) || slices.Contains(o.Properties, "sequential") && m.Spec == "own" {
 		o.Properties = nil
 	}
@@ -130,6 +133,9 @@ func mutantOptions(t *rapid.T, m mutant) explore.Options {
 	// Each of these multiplies the plain engine's systems.
 	if m.Style != impls.Op && (o.Restarts > 0 || o.Skew > 0) || m.Style == impls.Delta && o.Network != "causal" {
 		o.Replicas, o.Elements = 2, 1
+	}
+	if m.Flushes || m.Call == "source" {
+		o.Replicas, o.Ops, o.Elements = 2, map[bool]int{true: 3, false: 2}[m.Style == impls.Op], 1
 	}
 	if m.Style == impls.Op && o.Network != "causal" && o.Ops == 4 {
 		o.Ops = 3

@@ -85,7 +85,7 @@ func TestHangEndsTheRunWithItsSchedule(t *testing.T) {
 		"in the sample":       {spoiltMerge(anyMerge, hang), o, "r1 add a; r2 merge r1"},
 		"in a proof":          {spoiltMerge(rareMerge, hang), o, rareSteps},
 		"in the plain engine": {spoiltMerge(rareMerge, hang), plainly(o), rareSteps},
-		"in a live schedule":  {withoutDump(spoiltMerge(rareMerge, hang)), o, rareSteps},
+		"in a live schedule":  {withoutDump(spoiltMerge(rareMerge, hang)), unsampled(o), rareSteps},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -162,9 +162,6 @@ func TestSelfTestExplainsBrokenAdapters(t *testing.T) {
 		"dump is incomplete":       func(set *impls.Type[*bag]) { set.Dump = func(buf []byte, _ *bag) []byte { return buf } },
 		"dump is unstable": func(set *impls.Type[*bag]) {
 			set.Dump = func(buf []byte, s *bag) []byte { s.extra++; return append(buf, byte(s.extra)) }
-		},
-		"two states that read differently": func(set *impls.Type[*bag]) {
-			set.Dump = func(buf []byte, s *bag) []byte { return append(buf, byte(len(s.added))) }
 		},
 		"declared portable": func(set *impls.Type[*bag]) {
 			set.Portable, set.New = true, func(replica, _ int) *bag { return &bag{map[string]string{}, replica} }

@@ -28,6 +28,9 @@ type mutant struct {
 	// Symmetric mutants pick their calls by counts alone.
 	Symmetric bool
 
+	// Flushes: messages are gathered. OmitsParked is declared, which only narrows the search.
+	Flushes, OmitsParked bool
+
 	Call, Effect string
 	Salt, Rarity uint32
 	// LeastUpdates keeps the fault out of the smallest states.
@@ -48,10 +51,14 @@ var mutants = rapid.Custom(func(t *rapid.T) mutant {
 		m.Spec, m.Limit = "own", pick(t, "limit", 0, 0, 0, 1, 2)
 	}
 	m.Call = pick(t, "call", map[impls.Style][]string{
-		impls.State: {"merge", "merge", "merge", "update", "restart"},
+		impls.State: {"merge", "merge", "merge", "update", "restart", "source"},
 		impls.Op:    {"deliver", "deliver", "deliver", "update", "restart"},
 		impls.Delta: {"merge", "deliver", "join", "update", "restart"},
 	}[m.Style]...)
+	if m.Flushes = m.Style != impls.State && pick(t, "flushes", true, false, false); m.Flushes && (m.Call == "join" || m.Call == "restart") {
+		m.Call = "flush"
+	}
+	m.OmitsParked = m.Style == impls.Delta && pick(t, "omits parked", true, false, false)
 	return m
 })
 
@@ -69,6 +76,7 @@ func hash(values ...any) uint32 {
 type logSet struct {
 	owner   int
 	updates []history.Update // sorted, and replaced rather than changed
+	unsent  []history.Update
 	// marked is state that no read shows at first.
 	marked bool
 }
@@ -170,7 +178,7 @@ func (m mutant) set() impls.Type[*logSet] {
 	}
 	oracle := specNamed(m.Spec)
 	set := impls.Type[*logSet]{
-		Name: "mutant", Spec: m.Spec, Portable: m.Portable, Symmetric: m.Symmetric,
+		Name: "mutant", Spec: m.Spec, Portable: m.Portable, Symmetric: m.Symmetric, OmitsParked: m.OmitsParked,
 		New: func(replica, _ int) *logSet {
 			if m.Portable {
 				return &logSet{owner: -1}
@@ -189,6 +197,9 @@ func (m mutant) set() impls.Type[*logSet] {
 				}
 			}
 			made.Clock[u.ID.Replica] = u.ID.Seq
+			if m.Flushes {
+				s.unsent = joined(s.unsent, []history.Update{made})
+			}
 			return []history.Update{made}, m.absorb("update", s, []history.Update{made})
 		},
 		Read:    func(s *logSet) []string { return m.read(oracle, s) },
@@ -198,11 +209,26 @@ func (m mutant) set() impls.Type[*logSet] {
 			if s.marked {
 				buf = append(buf, '!')
 			}
-			return appendUpdates(buf, s.updates)
+			return appendUpdates(append(buf, byte(len(s.unsent))), s.updates)
 		},
 	}
 	if m.Style != impls.Op {
-		set.Merge = func(s, from *logSet) error { return m.absorb("merge", s, from.updates) }
+		set.Merge = func(s, from *logSet) error {
+			// Whether the source is marked depends on the receiver too, unless the salt is even.
+			if m.Call == "source" && len(from.updates) >= m.LeastUpdates && m.picks(m.Rarity, from.owner, from.updates, s.updates[:len(s.updates)*int(m.Salt%2)]) {
+				from.marked = true
+			}
+			return m.absorb("merge", s, from.updates)
+		}
+	}
+	if m.Flushes {
+		set.Flush = func(s *logSet) (any, error) {
+			message := &logSet{owner: s.owner, updates: s.unsent}
+			if s.unsent = nil; m.Call == "flush" && m.Effect == "forget" && m.picks(m.Rarity, s.owner, s.updates, message.updates) {
+				return nil, nil
+			}
+			return message.updates, m.absorb("flush", s, nil)
+		}
 	}
 	if m.Style != impls.State {
 		set.Deliver = func(s *logSet, message any) error { return m.absorb("deliver", s, message.([]history.Update)) }

@@ -22,7 +22,7 @@ type Options struct {
 	Spec *spec.Spec
 	// Specs are your own specifications, for sets and schedules to refer to by name.
 	Specs []*spec.Spec
-	// Properties are among spec, convergence, merge-laws and sequential; by default the first two.
+	// Properties are among spec, convergence, merge-laws, sequential and gaps; by default the first two.
 	Properties []string
 
 	// Network is sync or async (the default) for states, and causal (the
@@ -44,6 +44,9 @@ type Options struct {
 	NoSymmetry bool
 	// FullClosure never relies on a set holding one state per view.
 	FullClosure bool
+	// Complete runs every merge and delivery between two views at every size, even
+	// if the set has no dump. By default that is done only for small histories.
+	Complete bool
 	// All is how many distinct counterexamples to look for; by default, one.
 	All int
 

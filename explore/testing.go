@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/run"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -40,7 +41,7 @@ func TestRandom(t testing.TB, set impls.Set, o Options) {
 // its header names. The header may name one of specs.
 func TestSchedule(t testing.TB, set impls.Set, schedule string, specs ...*spec.Spec) {
 	t.Helper()
-	replayOrFail(t, set, "schedule", []byte(schedule), Options{Specs: specs})
+	replayOrFail(t, set, "schedule", []byte(schedule), Options{Specs: specs}, nil)
 }
 
 func testWith(t testing.TB, search func(context.Context, impls.Set, Options) (*report.Report, error), set impls.Set, o Options) {
@@ -56,7 +57,7 @@ func testWith(t testing.TB, search func(context.Context, impls.Set, Options) (*r
 			if err != nil {
 				t.Fatalf("crdtcheck: %v", err)
 			}
-			replayOrFail(t, set, path, text, Options{Spec: o.Spec, Specs: o.Specs, CallTimeout: o.CallTimeout})
+			replayOrFail(t, set, path, text, Options{Spec: o.Spec, Specs: o.Specs, CallTimeout: o.CallTimeout}, &o)
 		}
 	}
 
@@ -78,18 +79,23 @@ func testWith(t testing.TB, search func(context.Context, impls.Set, Options) (*r
 // A dot is unsafe too, since a subtest may be called "..".
 var unsafeInPath = regexp.MustCompile(`[^\pL\pN_/-]`)
 
-func replayOrFail(t testing.TB, set impls.Set, file string, text []byte, o Options) {
+// replayOrFail is given the options of the test that saved the schedule, if one did.
+func replayOrFail(t testing.TB, set impls.Set, file string, text []byte, o Options, test *Options) {
 	t.Helper()
 	schedule, err := history.ParseSchedule(file, bytes.NewReader(text))
 	if err != nil {
 		t.Fatalf("crdtcheck: %v", err)
 	}
 	r, err := Replay(t.Context(), set, schedule, o)
+	overrides := ""
+	if test != nil && (err != nil || r.Verdict != report.Pass) {
+		overrides = report.Printable(run.Overrides(set, schedule, run.Options(*test)))
+	}
 	if err != nil {
-		t.Fatalf("crdtcheck: %s", report.Printable(err.Error()))
+		t.Fatalf("crdtcheck: %s%s", report.Printable(err.Error()), overrides)
 	}
 	if r.Verdict != report.Pass {
-		t.Fatalf("%s fails%s", file, rendered(t, r))
+		t.Fatalf("%s fails%s%s", file, overrides, rendered(t, r))
 	}
 }
 

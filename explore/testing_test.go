@@ -47,6 +47,20 @@ func TestHelperSavesAFailureAndReplaysItFirst(t *testing.T) {
 	}
 }
 
+func TestSavedHeaderThatOverridesTheTestSaysSo(t *testing.T) {
+	t.Chdir(t.TempDir())
+	claiming := func(name string) func(testing.TB, impls.Set, explore.Options) {
+		return func(t testing.TB, _ impls.Set, o explore.Options) {
+			set := bagSet()
+			set.Spec = name
+			explore.Test(t, set, o)
+		}
+	}
+	wantText(t, failureOf(t, claiming("remove-wins"), "or-set", bounds(2, 3, 1)), "saved as")
+	wantText(t, failureOf(t, claiming("add-wins"), "or-set", bounds(2, 3, 1)),
+		"Its header overrides the test, with spec remove-wins where the test has add-wins", "delete "+filepath.Join("testdata", "crdtcheck", "TestMine", "a_b"))
+}
+
 func TestHelperFailsUnlessThereIsAPass(t *testing.T) {
 	t.Chdir(t.TempDir())
 	wantText(t, failureOf(t, explore.Test, "corrected-state", explore.Options{Ops: 12, Timeout: time.Millisecond}), "INCOMPLETE")

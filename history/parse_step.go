@@ -18,7 +18,7 @@ var (
 	setForm = regexp.MustCompile(`^\{\s*(?:[^"\s]|$|"(?:[^"\\]|\\.)*(?:$|"\s*(?:[^:\s]|$)))`)
 
 	// The kinds here are examples: each type has its own.
-	verbWords = []string{"add", "remove", "removeWins", "send", "merge", "deliver", "restart", "expect"}
+	verbWords = []string{"add", "remove", "removeWins", "send", "merge", "deliver", "flush", "restart", "expect"}
 )
 
 func (p *scheduleParser) parseStep(first word, s *scanner) error {
@@ -51,10 +51,12 @@ func (p *scheduleParser) parseStep(first word, s *scanner) error {
 	case "deliver":
 		step.Verb = Deliver
 		step.Messages, err = p.messages(args)
-	case "restart":
-		step.Verb = Restart
+	case "restart", "flush":
+		if step.Verb = Restart; strings.EqualFold(verb.text, "flush") {
+			step.Verb = Flush
+		}
 		if len(args) > 0 {
-			err = fmt.Errorf("unexpected %q after restart", clip(args[0].text))
+			err = fmt.Errorf("unexpected %q after %s", clip(args[0].text), verb.text)
 		}
 	case "expect":
 		if step.Verb = Expect; step.Value == "" {

@@ -26,6 +26,7 @@ const (
 	Deliver             // r2 deliver r1.1, or r2 deliver r1.1+r1.2
 	Restart             // r2 restart
 	Expect              // r2 expect {a, b}, or a JSON value
+	Flush               // r1 flush
 )
 
 // Step is one line of a schedule.
@@ -40,7 +41,7 @@ type Step struct {
 
 	Snapshot string   // Send, and Merge of a frozen state
 	From     int      // Merge, when Snapshot is empty
-	Messages []ID     // Deliver: several are joined into one delta first
+	Messages []ID     // Deliver: several are joined into one delta first, or were flushed together
 	Elements []string // Expect, of a set; "{}" is read as one
 	Value    Value    // Expect, of any other type
 

@@ -74,6 +74,8 @@ func (s Step) String() string {
 		return replica + " deliver " + joined(s.Messages, ID.String, "+")
 	case Restart:
 		return replica + " restart"
+	case Flush:
+		return replica + " flush"
 	case Expect:
 		return replica + " expect " + cmp.Or(string(s.Value), FormatSet(s.Elements))
 	}

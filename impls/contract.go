@@ -53,6 +53,10 @@ func (u Update) Keys() (keys []string) {
 // specification says when that is allowed.
 var ErrRefused = errors.New("update refused")
 
+// ErrOpaque is what a session's Run wraps if a call needs a copy or a dump that
+// cannot be made. The checker then does without.
+var ErrOpaque = errors.New("it cannot be copied")
+
 // Set is an implementation that can be checked.
 type Set interface {
 	// Open starts a session. The checker opens one for each worker. A remote
@@ -88,6 +92,16 @@ type Info struct {
 	Symmetric, Portable bool
 	// The optional calls that the session supports.
 	CanClone, CanDump, CanRestart, CanJoin bool
+	// With CanExport, DoMerge is an export and an import. With CanFlush, only DoFlush gives messages.
+	CanExport, CanFlush bool
+	// OmitsParked is described at [Type].
+	OmitsParked bool
+	// CopiesByDefault: the set's author wrote no clone, so a wrong copy is the checker's fault.
+	CopiesByDefault bool
+	// Asks: a read must be told, in Call.Elements, which elements to ask about.
+	Asks bool
+	// Note, if set, is something that the user should be told of the session.
+	Note string
 	// Remote sessions get many calls at once and enforce the call timeout themselves.
 	Remote bool
 	// Build identifies code that lives outside the checker's own executable,
@@ -101,7 +115,7 @@ type Verb uint8
 // Each verb, with the fields of [Call] that it reads and, after the arrow, writes.
 const (
 	DoNew     Verb = iota // Handle, Replica, Replicas
-	DoUpdate              // Handle, Update, Live → Refused, Message, Dump (of the message, unless Live)
+	DoUpdate              // Handle, Update, Live → Refused, Message, Dump (of the message, unless Live), Next (a copy of it, if Live)
 	DoMerge               // Handle, From
 	DoDeliver             // Handle, Message, Live
 	DoJoin                // Message, Next, Live → Message, Dump (of the message, unless Live)
@@ -111,6 +125,9 @@ const (
 	DoClone               // Handle, From
 	DoRestart             // Handle
 	DoShow                // Handle → Dump, as text for people; empty if there is none
+	DoExport              // Handle → Message, a state that stands alone
+	DoImport              // Handle, Message
+	DoFlush               // Handle, Live → Message, which is nil if there is none, and Dump and Next as for DoUpdate
 )
 
 // Call is one request to a session, and its result.

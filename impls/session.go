@@ -22,7 +22,11 @@ func (t Type[S]) Open(time.Duration) (Session, error) {
 	if err := t.validate(); err != nil {
 		return nil, fmt.Errorf("set %q: %w", t.Name, err)
 	}
-	return &session[S]{set: t}, nil
+	s := &session[S]{set: t}
+	if err := s.states.Ignore(t.Ignore...); err != nil {
+		return nil, fmt.Errorf("set %q: %w", t.Name, err)
+	}
+	return s, nil
 }
 
 func (t *Type[S]) validate() error {
@@ -34,14 +38,21 @@ func (t *Type[S]) validate() error {
 	}
 	need("New", t.New != nil)
 	need("Update", t.Update != nil)
-	need("Read", t.Read != nil || t.Value != nil || t.Updates != nil)
+	need("Read", t.Read != nil || t.Contains != nil || t.Value != nil || t.Updates != nil)
 	need("Value", t.Value != nil || t.Updates == nil)
-	need("Merge or Deliver", t.Merge != nil || t.Deliver != nil)
+	need("Merge or Deliver", t.Merge != nil || t.Deliver != nil || t.Export != nil || t.Import != nil)
+	need("Export", t.Export != nil || t.Import == nil)
+	need("Import", t.Import != nil || t.Export == nil)
+	need("Deliver, for the messages of Flush", t.Deliver != nil || t.Flush == nil)
 	switch replica := reflect.TypeFor[S](); {
 	case missing != nil:
 		return fmt.Errorf("its Type lacks %s", strings.Join(missing, ", "))
 	case t.Read != nil && t.Value != nil:
 		return errors.New("its Type has both Read, which is for sets, and Value")
+	case t.Merge != nil && t.Export != nil:
+		return errors.New("its Type has Merge as well as Export and Import, which stand in for it")
+	case t.Contains != nil && (t.Read != nil || t.Value != nil):
+		return errors.New("its Type has Contains as well as Read or Value, for which it stands in")
 	case t.Join != nil && t.style() != Delta:
 		return errors.New("its Type has Join, which is for delta sets; those need both Merge and Deliver")
 	case !holdsReference(replica):
@@ -72,7 +83,7 @@ func (t *Type[S]) style() Style {
 	switch {
 	case t.Deliver == nil:
 		return State
-	case t.Merge == nil:
+	case t.Merge == nil && t.Import == nil:
 		return Op
 	}
 	return Delta
@@ -86,6 +97,11 @@ type session[S any] struct {
 	json     []byte
 }
 
+// opaque is an [ErrOpaque] in words of its own.
+type opaque struct{ error }
+
+func (opaque) Is(target error) bool { return target == ErrOpaque }
+
 // slot holds the replica of one handle.
 type slot[S any] struct {
 	replica S
@@ -98,6 +114,8 @@ func (s *session[S]) Info() Info {
 		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: slices.Clone(t.Updates),
 		Symmetric: t.Symmetric, Portable: t.Portable,
 		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
+		CanExport: t.Export != nil, CanFlush: t.Flush != nil, OmitsParked: t.OmitsParked, CopiesByDefault: t.Clone == nil, Asks: t.Contains != nil,
+		Note: deep.LayoutNote(),
 	}
 }
 
@@ -125,6 +143,20 @@ func (s *session[S]) call(c *Call) error {
 		return s.update(c)
 	case c.Do == DoMerge && t.Merge != nil:
 		c.Err = t.Merge(s.at(c.Handle), s.at(c.From))
+	case c.Do == DoMerge && t.Export != nil:
+		var state any
+		if state, c.Err = t.Export(s.at(c.From)); c.Err == nil {
+			c.Err = t.Import(s.at(c.Handle), state)
+		}
+	case c.Do == DoExport && t.Export != nil:
+		c.Message, c.Err = t.Export(s.at(c.Handle))
+	case c.Do == DoImport && t.Import != nil:
+		c.Err = t.Import(s.at(c.Handle), s.copyOrSame(c.Message))
+	case c.Do == DoFlush && t.Flush != nil:
+		var message any
+		if message, c.Err = t.Flush(s.at(c.Handle)); c.Err == nil {
+			return s.emit(c, message)
+		}
 	case c.Do == DoDeliver && t.Deliver != nil:
 		return s.deliver(c)
 	case c.Do == DoJoin && t.Join != nil:
@@ -145,7 +177,7 @@ func (s *session[S]) call(c *Call) error {
 	case c.Do == DoShow && t.Show != nil:
 		c.Dump = append(c.Dump[:0], t.Show(s.at(c.Handle))...)
 	case c.Do == DoShow:
-		c.Dump = append(c.Dump[:0], deep.Describe(s.at(c.Handle))...)
+		c.Dump = append(c.Dump[:0], s.states.Describe(s.at(c.Handle))...)
 	default:
 		return fmt.Errorf("its Type has no function for a call with verb %d", c.Do)
 	}
@@ -178,10 +210,12 @@ func (s *session[S]) read(c *Call) (err error) {
 	t, replica := &s.set, s.at(c.Handle)
 	if c.Valued && t.Value == nil {
 		return errors.New("its Type has Read, which is for sets, and the specification needs Value")
-	} else if !c.Valued && t.Read == nil {
+	} else if !c.Valued && t.Value != nil {
 		return errors.New("its Type has Value, but lists no updates, and no specification says that it is a counter, flag, register, map or list")
 	}
-	if t.Read != nil {
+	if t.Contains != nil {
+		c.Elements = slices.DeleteFunc(slices.Clone(c.Elements), func(element string) bool { return !t.Contains(replica, element) })
+	} else if t.Read != nil {
 		// Read may return the replica's own slice, which a later call would change.
 		c.Elements = slices.Clone(t.Read(replica))
 	} else if s.json, err = deep.AppendJSON(s.json[:0], t.Value(replica)); err == nil {
@@ -202,7 +236,7 @@ func (s *session[S]) clone(c *Call) error {
 	}
 	replica, err := s.states.Copy(s.at(c.From))
 	if err != nil {
-		return fmt.Errorf("cannot copy a replica: %w; give the Type its own Clone and Dump", err)
+		return opaque{fmt.Errorf("cannot copy a replica: %w", err)}
 	}
 	s.put(c.Handle, replica)
 	return nil
@@ -212,71 +246,7 @@ func (s *session[S]) dump(c *Call) (err error) {
 	if s.set.Dump != nil {
 		c.Dump = s.set.Dump(c.Dump[:0], s.at(c.Handle))
 	} else if c.Dump, err = s.states.Encode(c.Dump[:0], s.at(c.Handle)); err != nil {
-		return fmt.Errorf("cannot identify a replica's state: %w; give the Type its own Clone and Dump", err)
+		return opaque{fmt.Errorf("cannot identify a replica's state: %w", err)}
 	}
 	return nil
-}
-
-func (s *session[S]) update(c *Call) error {
-	message, err := s.set.Update(s.at(c.Handle), c.Update)
-	c.Message, c.Dump = nil, c.Dump[:0]
-	switch {
-	case errors.Is(err, ErrRefused):
-		c.Refused = true
-	case err != nil:
-		c.Err = err
-	case s.set.Deliver != nil:
-		return s.emit(c, message)
-	}
-	return nil
-}
-
-func (s *session[S]) deliver(c *Call) error {
-	message, err := s.isolate(c, c.Message)
-	if message != nil {
-		c.Err = s.set.Deliver(s.at(c.Handle), message)
-	}
-	return err
-}
-
-func (s *session[S]) join(c *Call) error {
-	earlier, err := s.isolate(c, c.Message)
-	if err != nil {
-		return err
-	}
-	later, err := s.isolate(c, c.Next)
-	if err != nil {
-		return err
-	}
-	joined := earlier
-	if earlier == nil {
-		joined = later
-	} else if later != nil {
-		joined, c.Err = s.set.Join(earlier, later)
-	}
-	if c.Err != nil {
-		joined = nil
-	}
-	return s.emit(c, joined)
-}
-
-// emit makes message the result of the call.
-func (s *session[S]) emit(c *Call, message any) (err error) {
-	if c.Message, err = s.isolate(c, message); err != nil || c.Live {
-		return err
-	}
-	c.Dump, err = s.messages.Encode(c.Dump[:0], c.Message)
-	return err
-}
-
-// isolate returns a copy of message that nothing else holds, unless the call is live.
-func (s *session[S]) isolate(c *Call, message any) (any, error) {
-	if c.Live {
-		return message, nil
-	}
-	own, err := s.messages.Copy(message)
-	if err != nil {
-		return nil, fmt.Errorf("cannot copy a message of type %T: %w; have Update return plain data, such as the message's encoding", message, err)
-	}
-	return own, nil
 }

@@ -229,7 +229,7 @@ func TestANilMessageDoesNothing(t *testing.T) {
 	}
 }
 
-func TestWhatCannotBeCopiedBreaksTheSession(t *testing.T) {
+func TestWhatCannotBeCopiedIsOpaque(t *testing.T) {
 	type server struct{ inbox chan int }
 	d := open(t, impls.Type[*server]{
 		New:     func(_, _ int) *server { return &server{make(chan int)} },
@@ -237,10 +237,12 @@ func TestWhatCannotBeCopiedBreaksTheSession(t *testing.T) {
 		Deliver: func(*server, any) error { return nil },
 		Read:    func(*server) []string { return nil },
 	})
-	for _, verb := range []impls.Verb{impls.DoClone, impls.DoDump} {
-		wantError(t, d.Run([]impls.Call{{Do: verb, Handle: 1}}), "the field inbox is a channel; give the Type its own Clone and Dump")
+	for _, call := range []impls.Call{{Do: impls.DoClone, Handle: 1}, {Do: impls.DoDump, Handle: 1}, update(0, "add", "a")} {
+		err := d.Run([]impls.Call{call})
+		if wantError(t, err, "the field inbox is a channel"); !errors.Is(err, impls.ErrOpaque) {
+			t.Errorf("%v is no ErrOpaque", err)
+		}
 	}
-	wantError(t, d.Run([]impls.Call{update(0, "add", "a")}), "the field inbox is a channel; have Update return plain data")
 }
 
 func TestTheSessionAllocatesNothing(t *testing.T) {

@@ -37,6 +37,20 @@ type Type[S any] struct {
 	// Invariant, if set, is called with each read. An error is a violation, and says why.
 	Invariant func(s S) error
 
+	// Contains stands in for Read if the set cannot list its elements. It is asked about each that the run has.
+	Contains func(s S, element string) bool
+
+	// Export and Import stand in for Merge if states travel in a form of their
+	// own, such as bytes. What Export returns must share nothing with s.
+	Export func(s S) (state any, err error)
+	Import func(s S, state any) error
+	// Flush, if set, returns one message for all the updates that s has made since
+	// the last, or nil if there is nothing to send. Update then returns none.
+	Flush func(s S) (message any, err error)
+	// OmitsParked declares that a state does not carry the messages which its
+	// replica has parked because they came early.
+	OmitsParked bool
+
 	// Join, if set, combines two deltas of one replica, the earlier first.
 	Join func(earlier, later any) (any, error)
 	// Restart, if set, saves s with the set's own encoding and loads it again.
@@ -48,6 +62,9 @@ type Type[S any] struct {
 	// Dump appends the whole state to buf. At one replica, equal dumps must
 	// mean equal behaviour. The default walks the value by reflection.
 	Dump func(buf []byte, s S) []byte
+	// Ignore names fields that are no part of the state, for the default Clone and Dump
+	// to leave out, as they do loggers: a bare name such as "metrics", or a path such as "store.cache".
+	Ignore []string
 	// Show describes the state for people. The default prints its fields.
 	Show func(s S) string
 

@@ -48,11 +48,14 @@ func (r *Report) headline() string {
 		line += ": " + words.Properties(r.Spec, r.Properties...)
 		fallthrough
 	default:
-		if r.Trace != nil {
+		if r.Trace != nil && r.Command == "replay" {
 			size = words.Count(len(r.Trace.Events), "step")
 		} else if b != nil {
 			size = words.Size(b.Ops, b.Replicas, b.Elements)
 		}
+	}
+	if r.Verdict == Pass && r.Exhaustive != nil && !*r.Exhaustive {
+		line += words.Partial
 	}
 	if size != "" {
 		line += "; " + size

@@ -37,6 +37,9 @@ type Report struct {
 	Engine   string `json:"engine,omitempty"`
 	Symmetry bool   `json:"symmetry"`
 
+	// Exhaustive is false if a pass rests on fewer schedules than its bounds allow. Only searches set it.
+	Exhaustive *bool `json:"exhaustive,omitempty"`
+
 	// Histories counts the distinct histories covered, the empty one included.
 	// Unless the verdict is a pass, it counts those of at most CompletedOps updates.
 	Histories uint64 `json:"histories"`
@@ -66,7 +69,7 @@ type Report struct {
 	Sample *Sample `json:"sample,omitempty"`
 	Shard  *Shard  `json:"shard,omitempty"`
 
-	// Trace is the run of a replayed schedule, whatever its verdict.
+	// Trace is the run of a replayed schedule, whatever its verdict, or one that shows why there is none.
 	Trace *Trace `json:"-"`
 }
 

@@ -215,7 +215,7 @@ func (d *svgDiagram) event(i int, named bool) {
 		d.printf(`<path class="hollow" d="M%d %dl10 10m0 -10l-10 10"/>`, x-5, y-5)
 	case e.Step.Verb == history.Apply:
 		d.printf(`<circle class="solid" cx="%d" cy="%d" r="6"/>`, x, y)
-	case e.Step.Verb == history.Send:
+	case e.Step.Verb == history.Send, e.Step.Verb == history.Flush:
 		d.printf(`<path class="hollow" d="M%d %dl6 6l-6 6l-6 -6z"/>`, x, y-6)
 	case e.Step.Verb == history.Merge, e.Step.Verb == history.Deliver:
 		d.printf(`<circle class="hollow" cx="%d" cy="%d" r="5"/>`, x, y)

@@ -13,7 +13,7 @@ var laneStyles = []string{"34", "35", "36", "33", "32"}
 
 var stepMarks = map[history.Verb]string{
 	history.Apply: "●", history.Send: "◇", history.Merge: "○", history.Deliver: "○",
-	history.Restart: "↻", history.Expect: "?",
+	history.Restart: "↻", history.Expect: "?", history.Flush: "◇",
 }
 
 const failureMark = "  ✗"

@@ -26,9 +26,9 @@ func resultField(c *impls.Call, style impls.Style) string {
 		return "value"
 	case verb == impls.DoRead:
 		return "elements"
-	case verb == impls.DoDump, verb == impls.DoShow:
+	case verb == impls.DoDump, verb == impls.DoShow, verb == impls.DoExport:
 		return "state"
-	case verb == impls.DoJoin, verb == impls.DoUpdate && style != impls.State:
+	case verb == impls.DoJoin, verb == impls.DoFlush, verb == impls.DoUpdate && style != impls.State:
 		return "message"
 	}
 	return ""
@@ -51,7 +51,7 @@ func parseAnswer(line []byte, c *impls.Call, style impls.Style) error {
 
 func clearResults(c *impls.Call) {
 	c.Refused, c.Elements, c.Dump, c.Err = false, nil, c.Dump[:0], nil
-	if c.Value, c.Broken = "", ""; c.Do == impls.DoUpdate {
+	if c.Value, c.Broken = "", ""; c.Do == impls.DoUpdate || c.Do == impls.DoFlush {
 		c.Message = nil
 	}
 }
@@ -84,7 +84,7 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 		}
 		hint := debugHint
 		if name == "message" && c.Do == impls.DoUpdate {
-			hint = `; hello gave the style "state", and messages need "op" or "delta"`
+			hint = `; hello gave the style "state", or listed "flush": an update gives a message only under "op" or "delta" without it`
 		} else if c.Do == impls.DoRead && (name == "value" || name == "elements") {
 			hint = `; a set is read as "elements", and any other type as "value"; hello tells which by its "spec", "kinds" or "updates"`
 		} else if known {
@@ -115,6 +115,8 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 		return nil
 	case fields[field] != nil:
 		return storeResult(fields[field], c)
+	case c.Do == impls.DoFlush:
+		return nil // there was nothing to send
 	case c.Do == impls.DoUpdate:
 		return errors.New(`answered update with neither "message" nor "refused", which op and delta sets must send`)
 	}

@@ -59,6 +59,7 @@ func parseHello(line []byte) (impls.Info, error) {
 		{"updates", "an array of strings", &info.Updates},
 		{"symmetric", "true or false", &info.Symmetric},
 		{"portable", "true or false", &info.Portable},
+		{"omits_parked", "true or false", &info.OmitsParked},
 		{"build", "a string", &build},
 	} {
 		if raw := fields[field.name]; raw != nil && json.Unmarshal(raw, field.into) != nil {
@@ -77,5 +78,7 @@ func parseHello(line []byte) (impls.Info, error) {
 	info.CanDump = slices.Contains(can, "dump")
 	info.CanRestart = slices.Contains(can, "restart")
 	info.CanJoin = slices.Contains(can, "join") && info.Style == impls.Delta
+	info.CanExport = slices.Contains(can, "export") && info.Style != impls.Op
+	info.CanFlush = slices.Contains(can, "flush") && info.Style != impls.State
 	return info, nil
 }

@@ -16,6 +16,7 @@ var verbs = [...]string{
 	impls.DoNew: "new", impls.DoUpdate: "update", impls.DoMerge: "merge", impls.DoDeliver: "deliver",
 	impls.DoJoin: "join", impls.DoRead: "read", impls.DoDrop: "drop", impls.DoDump: "dump",
 	impls.DoClone: "clone", impls.DoRestart: "restart", impls.DoShow: "dump",
+	impls.DoExport: "export", impls.DoImport: "import", impls.DoFlush: "flush",
 }
 
 // appendRequest writes the call's line by hand: a search sends millions. own: the adapter lists its own updates.
@@ -45,12 +46,17 @@ func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
 		buf = appendInt(buf, `","time":`, u.Time)
 	case impls.DoMerge, impls.DoClone:
 		buf = appendInt(buf, `,"from":`, c.From)
-	case impls.DoDeliver:
+	case impls.DoDeliver, impls.DoImport:
 		message, ok := c.Message.(json.RawMessage)
 		if !ok {
 			return nil, fmt.Errorf("a message of type %T did not come from an adapter", c.Message)
 		}
-		buf = append(append(buf, `,"message":`...), message...)
+		if c.Do == impls.DoImport {
+			buf = append(buf, `,"state":`...)
+		} else {
+			buf = append(buf, `,"message":`...)
+		}
+		buf = append(buf, message...)
 	case impls.DoJoin:
 		earlier, ok := c.Message.(json.RawMessage)
 		later, okToo := c.Next.(json.RawMessage)

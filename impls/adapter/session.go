@@ -82,7 +82,17 @@ func (s *session) Run(calls []impls.Call) error {
 	if s.broken != nil {
 		return s.broken
 	}
-	local := func(c *impls.Call) bool { return c.Do == impls.DoShow && !s.info.CanDump }
+	if s.info.CanExport {
+		return s.runExporting(calls)
+	}
+	return s.send(calls)
+}
+
+// send makes calls that each need one request or none.
+func (s *session) send(calls []impls.Call) error {
+	local := func(c *impls.Call) bool {
+		return c.Do == impls.DoShow && !s.info.CanDump || c.Do == impls.DoDeliver && c.Message == nil && s.info.CanFlush
+	}
 	s.requests = s.requests[:0]
 	count := 0
 	for i := range calls {
@@ -105,6 +115,9 @@ func (s *session) Run(calls []impls.Call) error {
 			next++
 		}
 		next++
+		if s.info.CanFlush {
+			return parseAnswer(line, &calls[next-1], impls.State) // as there, an update gives no message
+		}
 		return parseAnswer(line, &calls[next-1], s.info.Style)
 	})
 	return s.broken

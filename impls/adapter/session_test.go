@@ -50,6 +50,9 @@ func TestRequestsOnTheWire(t *testing.T) {
 		{impls.Call{Do: impls.DoShow, Handle: 1}, `{"do":"dump","handle":1}`},
 		{impls.Call{Do: impls.DoClone, Handle: 3, From: 1}, `{"do":"clone","handle":3,"from":1}`},
 		{impls.Call{Do: impls.DoRestart, Handle: 1}, `{"do":"restart","handle":1}`},
+		{impls.Call{Do: impls.DoExport, Handle: 1}, `{"do":"export","handle":1}`},
+		{impls.Call{Do: impls.DoImport, Handle: 2, Message: one}, `{"do":"import","handle":2,"state":{"x":1}}`},
+		{impls.Call{Do: impls.DoFlush, Handle: 1}, `{"do":"flush","handle":1}`},
 	}
 	s := open(t, patient, append([]string{"answer " + deltaHello}, slices.Repeat([]string{"echo"}, len(cases))...)...)
 	for _, c := range cases {
@@ -99,9 +102,45 @@ func TestShowWithoutDumpSendsNothing(t *testing.T) {
 	}
 }
 
+func TestMergeIsAnExportAndAnImport(t *testing.T) {
+	script := []string{`answer {"protocol":1,"style":"state","can":["export"]}`}
+	for _, exchange := range [][2]string{
+		{`{"do":"export","handle":1}`, `{"state":"first"}`},
+		{`{"do":"export","handle":4}`, `{"error":"no"}`},
+		{`{"do":"import","handle":2,"state":"first"}`, `{}`},
+		// Only now may 2 be exported, since the import has changed it.
+		{`{"do":"export","handle":2}`, `{"state":null}`},
+		{`{"do":"import","handle":3,"state":null}`, `{}`},
+		{`{"do":"read","handle":3}`, `{"elements":["a"]}`},
+	} {
+		script = append(script, "expect "+exchange[0], "write "+exchange[1]+"\n")
+	}
+	merge := func(into, from int) impls.Call { return impls.Call{Do: impls.DoMerge, Handle: into, From: from} }
+	calls := run(t, open(t, patient, script...), merge(2, 1), merge(5, 4), merge(3, 2), impls.Call{Do: impls.DoRead, Handle: 3})
+	if calls[0].Err != nil || calls[1].Err == nil || calls[2].Do != impls.DoMerge || !slices.Equal(calls[3].Elements, []string{"a"}) {
+		t.Errorf("got %+v", calls)
+	}
+}
+
+func TestOnlyAFlushGivesAMessage(t *testing.T) {
+	hello := `answer {"protocol":1,"style":"delta","can":["flush"]}`
+	s := open(t, patient, hello, "answer {}", `answer {"message":[1]}`, "answer {}", `answer {"message":[2]}`)
+	flush := impls.Call{Do: impls.DoFlush, Handle: 1}
+	// An empty flush reaches nobody.
+	calls := run(t, s, add(1, "a"), flush, flush, impls.Call{Do: impls.DoDeliver, Handle: 2})
+	if calls[0].Message != nil || string(calls[1].Dump) != "[1]" || calls[2].Message != nil {
+		t.Errorf("got %+v", calls)
+	}
+	if err := s.Run([]impls.Call{add(1, "b")}); err == nil || !strings.Contains(err.Error(), `listed "flush"`) {
+		t.Errorf("an update with a message gave %v", err)
+	}
+}
+
 func TestInfo(t *testing.T) {
 	for hello, want := range map[string]impls.Info{
 		stateHello: {Style: impls.State, Spec: "none"},
+		`{"protocol":1,"style":"delta","can":["export","flush"],"omits_parked":true}`: {
+			Style: impls.Delta, Spec: "none", CanExport: true, CanFlush: true, OmitsParked: true},
 		deltaHello: {About: "fake", Style: impls.Delta, Spec: "grow-only", CanClone: true, CanDump: true, CanRestart: true, CanJoin: true},
 		`{"protocol":1.0,"style":"op","name":"a\u001bb","spec":null,"can":["fly","join"],"new":1,"kinds":["add"],"symmetric":true,"portable":true}`: {
 			About: `a\x1bb`, Style: impls.Op, Spec: "none", Kinds: []string{"add"}, Symmetric: true, Portable: true},

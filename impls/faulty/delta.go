@@ -103,12 +103,29 @@ func deltaGap() impls.Type[*design.Dotted] {
 func unionJoin() impls.Type[*design.Dotted] {
 	set := design.DeltaORSet()
 	set.Join = func(earlier, later any) (any, error) {
-		a, b := earlier.(*design.Dotted), later.(*design.Dotted)
-		joined := &design.Dotted{Adds: tags.Map{}, Seen: a.Seen.Union(b.Seen)}
-		for _, element := range tags.Domain(a.Adds, b.Adds) {
-			joined.Adds.Put(element, a.Adds[element].Union(b.Adds[element]))
-		}
-		return joined, nil
+		joined := &design.Dotted{Adds: tags.Map{}}
+		return joined, errors.Join(unite(joined, earlier.(*design.Dotted)), unite(joined, later.(*design.Dotted)))
+	}
+	return set
+}
+
+func unite(into, delta *design.Dotted) error {
+	for element, adds := range delta.Adds {
+		into.Adds.Put(element, into.Adds[element].Union(adds))
+	}
+	into.Seen = into.Seen.Union(delta.Seen)
+	return nil
+}
+
+// unionGather gathers deltas as unionJoin joins them.
+func unionGather() impls.Type[*design.Gathering] { return design.GatheringORSet(unite) }
+
+// clearedDelta takes a merge for the end of a round of gossip, and starts gathering afresh.
+func clearedDelta() impls.Type[*design.Gathering] {
+	set := design.GatheringORSet((*design.Dotted).Merge)
+	set.Merge = func(s, from *design.Gathering) error {
+		s.Unsent = &design.Dotted{Adds: tags.Map{}}
+		return s.State.Merge(from.State)
 	}
 	return set
 }

@@ -20,6 +20,8 @@ func Sets() []impls.Set {
 		design.Named("faulty-restart", "merge fails on a state that was saved and loaded (try --restarts 1)", lostOnRestart()),
 		design.Named("faulty-shared-state", "merge keeps a part of the other replica instead of a copy", sharedState()),
 		design.Named("faulty-join", "joined deltas keep an add that the later one removes", unionJoin()),
+		design.Named("faulty-gather", "gathered deltas keep an add that a later one removes", unionGather()),
+		design.Named("faulty-cleared-delta", "a merge clears the delta that has not been sent", clearedDelta()),
 		design.Named("faulty-wrapping-counter", "a replica's 17th add reuses the tag of its first (try the random command)", wrappingCounter()),
 	}
 }

@@ -37,6 +37,8 @@ var smallest = []struct {
 	{"faulty-stuck-buffer", unordered, size{"spec", 2, 2, 1, 4}},
 	{"faulty-restart", explore.Options{Restarts: 1}, size{"error", 1, 1, 1, 3}},
 	{"faulty-shared-state", explore.Options{}, size{"isolation", 2, 2, 1, 3}},
+	{"faulty-gather", explore.Options{}, size{"spec", 2, 2, 1, 4}},
+	{"faulty-cleared-delta", explore.Options{}, size{"spec", 1, 2, 1, 4}},
 	{"faulty-join", explore.Options{}, size{"spec", 2, 2, 1, 3}},
 }
 

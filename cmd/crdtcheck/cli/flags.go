@@ -64,7 +64,7 @@ func specFlag(f *searchFlags) {
 }
 
 func propertyFlag(f *searchFlags) {
-	f.fs.StringSliceVar(&f.o.Properties, "property", nil, "any of spec, convergence, merge-laws, sequential (default spec,convergence)")
+	f.fs.StringSliceVar(&f.o.Properties, "property", nil, "any of spec, convergence, merge-laws, sequential, gaps (default spec,convergence)")
 }
 
 // exhaustiveFlags declares the bounds and the engine of a search of every history.
@@ -73,6 +73,7 @@ func exhaustiveFlags(f *searchFlags) {
 	f.fs.StringVar(&f.o.Engine, "engine", "fast", "fast, or plain for a slow and simple second opinion")
 	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
 	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")
+	f.fs.BoolVar(&f.o.Complete, "complete", false, "for a set without dump, run every merge and delivery between two views at every size; slow")
 	f.fs.BoolVar(&f.o.FullClosure, "full-closure", false, "never rely on one state per view; slower, and needed only if combine asks for it")
 }
 

@@ -81,6 +81,8 @@ func correctRows() []expectation {
 		expect("check or-set-random-tags --elements 1", holds),
 		expect("check or-set-delta --ops 4 --network unordered --duplicates", holds),
 		expect("check or-set-buffered --ops 4 --network unordered --duplicates", holds),
+		expect("check or-set-buffered --ops 4 --elements 1 --network unordered --property spec,convergence,gaps", holds),
+		expect("check or-set-gathered --ops 3 --elements 1", passOf(185)),
 		expect("check lww-add --ops 4 --skew 2", holds),
 		expect("check lww-remove --ops 4 --skew 2", holds),
 	}
@@ -115,6 +117,8 @@ func faultRows() []expectation {
 		expect("check faulty-restart --restarts 1", failureOf("error", 1, 1)),
 		expect("check faulty-shared-state", failureOf("isolation", 2, 2)),
 		expect("check faulty-join", failureOf("spec", 2, 2)),
+		expect("check faulty-gather", failureOf("spec", 2, 2)),
+		expect("check faulty-cleared-delta", failureOf("spec", 1, 2)),
 		expect("check faulty-wrapping-counter", holds),
 		expect("random faulty-wrapping-counter --seed 1", fails),
 	}

@@ -66,7 +66,7 @@ func (t *own) parse(update string) (step history.Step, err error) {
 		return step, errors.New("which is empty")
 	case len(update) > mostBytes:
 		return step, fmt.Errorf("which is longer than the limit of %d bytes", mostBytes)
-	case !utf8.ValidString(update):
+	case strings.ContainsRune(update, utf8.RuneError): // which is also what JSON makes of half a surrogate pair
 		return step, errors.New("which is not valid UTF-8")
 	case slices.Contains(stepWords, strings.ToLower(parts[0])):
 		return step, fmt.Errorf("but %s is a word of schedules (%s); give it another name", parts[0], strings.Join(stepWords, ", "))

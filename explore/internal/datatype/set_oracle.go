@@ -83,6 +83,13 @@ func (o *setOracle) MayRefuse(attempt history.Update, read model.Read) bool {
 	return o.spec.AllowsRefusal(attempt.Kind, slices.Contains(o.listed(read), attempt.Element), o.own[attempt.Element])
 }
 
+func presence(present bool) string {
+	if present {
+		return "present"
+	}
+	return "absent"
+}
+
 func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) (expected model.Read, argument []spec.Claim) {
 	argue := func(format string, args ...any) {
 		argument = append(argument, spec.Claim{Text: fmt.Sprintf(format, args...)})
@@ -98,7 +105,7 @@ func (o *setOracle) Explain(broken model.Property, reader int, read model.Read) 
 	reasons, _ := o.Reasons()
 	for _, reason := range reasons {
 		if reason.Present != slices.Contains(elements, reason.Element) {
-			argue("The element %s must be %s.", history.Quote(reason.Element), map[bool]string{true: "present", false: "absent"}[reason.Present])
+			argue("The element %s must be %s.", history.Quote(reason.Element), presence(reason.Present))
 			argument = append(argument, reason.Because...)
 		}
 	}

@@ -45,7 +45,7 @@ func KeysOf(steps []history.Step) (names []string) {
 // unknownStep says that a step is none of the known updates. Any word that is
 // no verb of a schedule is read as an update, so it may also be a misspelt verb.
 func unknownStep(what string, step history.Step, typed string, known []string) error {
-	verbs := []string{"send", "merge", "deliver", "restart", "expect"}
+	verbs := []string{"send", "merge", "deliver", "flush", "restart", "expect"}
 	if slices.ContainsFunc(verbs, func(verb string) bool {
 		return levenshtein.ComputeDistance(verb, strings.ToLower(words.Clip(step.Kind, 20))) <= 2
 	}) &&

@@ -1,12 +1,14 @@
 package driver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"runtime"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
@@ -20,6 +22,8 @@ type Driver struct {
 	session impls.Session
 	// valued: the set's data type reads values.
 	valued  bool
+	asker   model.Asker
+	side    int
 	flushed int
 	handles int
 	free    []int
@@ -43,6 +47,14 @@ func (d *Driver) Queue(verb impls.Verb, handle int) *impls.Call {
 func (d *Driver) Put(call impls.Call) {
 	call.Valued = d.valued
 	*d.Queue(call.Do, call.Handle) = call
+}
+
+// Read queues a read, and returns its index in Calls.
+func (d *Driver) Read(handle int) int {
+	if call := d.Queue(impls.DoRead, handle); d.asker != nil {
+		d.asker.Ask(call)
+	}
+	return d.Last()
 }
 
 // Last is the index in Calls of the call queued last.
@@ -157,10 +169,20 @@ func (d *Driver) runLocally() {
 		inCall = false
 		d.leave(token)
 		if err != nil {
-			Abort(err)
+			Abort(d.ifOpaque(call, err))
 		}
 		d.finish()
 	}
+}
+
+// ifOpaque turns a copy or a dump that cannot be made into a trait.
+func (d *Driver) ifOpaque(call *impls.Call, err error) error {
+	if !errors.Is(err, impls.ErrOpaque) {
+		return err
+	}
+	t := model.Traits{NoClone: call.Do == impls.DoClone, NoDump: call.Do == impls.DoDump}
+	t.NoMessageCopy = t == model.Traits{}
+	return model.Learnt{Side: d.side, Traits: t, Evidence: model.Evidence{Err: cmp.Or(errors.Unwrap(err), err)}}
 }
 
 func (d *Driver) usesFailed(call *impls.Call) bool {

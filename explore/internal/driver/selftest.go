@@ -20,6 +20,21 @@ func (d *Driver) SelfTest(p *model.Problem) (traits model.Traits) {
 	return traits
 }
 
+// CanTell reports whether a set might behave otherwise if it were told that there are fewer replicas.
+func (d *Driver) CanTell(p *model.Problem, fewer int) (differs bool) {
+	if !p.CanIntern() || p.Traits.Random {
+		return true
+	}
+	t := &tester{Driver: d, p: p, traits: new(model.Traits)}
+	for replica := range fewer {
+		one, other := d.New(replica, fewer), d.New(replica, p.Replicas)
+		differs = differs || t.look(one) != t.look(other) || t.setFailed
+		d.Drop(one)
+		d.Drop(other)
+	}
+	return differs
+}
+
 // look is a replica's read and dump.
 type look struct {
 	read model.Read
@@ -28,16 +43,16 @@ type look struct {
 
 type tester struct {
 	*Driver
-	dataType model.DataType
-	traits   *model.Traits
-	handles  []int
+	p       *model.Problem
+	traits  *model.Traits
+	handles []int
 	// setFailed: the set returned an error, so nothing more can be concluded.
 	setFailed bool
 }
 
 // exercise makes updates of every kind at one replica, and returns how it looked after each.
 func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look, ok bool) {
-	t := &tester{Driver: d, dataType: p.Type, traits: traits}
+	t := &tester{Driver: d, p: p, traits: traits}
 	defer func() {
 		for _, handle := range t.handles {
 			d.Drop(handle)
@@ -45,7 +60,7 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 	}()
 	writer, bystander := t.keep(d.New(0, p.Replicas)), t.keep(d.New(p.Replicas-1, p.Replicas))
 	before, untouched := t.look(writer), t.look(bystander)
-	if !t.setFailed && d.Info.Portable && before.dump != untouched.dump {
+	if !t.setFailed && p.Info.Portable && before.dump != untouched.dump {
 		d.Broken("it is declared portable, but new replicas dump differently; a state that names its replica is not portable")
 	}
 	var messages []any
@@ -64,25 +79,32 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 			continue
 		}
 		copied := t.checkedClone(writer, before)
-		d.Queue(impls.DoUpdate, writer).Update = p.Type.Request(p.Type.Update(step, id, id.Seq))
-		if call := t.run(); !call.Refused {
+		d.Put(impls.Call{Do: impls.DoUpdate, Handle: writer, Live: p.Traits.NoMessageCopy, Update: p.Type.Request(p.Type.Update(step, id, id.Seq))})
+		call := t.run()
+		if !call.Refused && p.Flushes() {
+			d.Queue(impls.DoFlush, writer).Live = p.Traits.NoMessageCopy
+			call = t.run()
+		}
+		if !call.Refused {
 			messages = append(messages, call.Message)
 		}
 		after := t.look(writer)
 		if t.look(bystander).read != untouched.read || t.setFailed {
 			return nil, false
 		}
-		if d.Info.CanDump && after.read != before.read && after.dump == before.dump {
+		if p.Info.CanDump && after.read != before.read && after.dump == before.dump {
 			d.Broken("its dump is incomplete: %s changed the read from %s to %s but not the dump", step.Kind, p.Type.Format(before.read), p.Type.Format(after.read))
 		}
-		if copied != 0 && t.look(copied) != before && !t.setFailed {
-			d.Broken("its clone is not independent: %s on a replica changed a clone made before", step.Kind)
+		if copied != 0 {
+			if got := t.look(copied); got != before && !t.setFailed {
+				t.badClone(got, before, "its clone is not independent: %s on a replica changed a clone made before", step.Kind)
+			}
 		}
 		looks, before = append(looks, after), after
 	}
 	// Whether a read changes the state may show only after something has arrived.
 	if p.Replicas > 1 && p.Delivers() && messages != nil {
-		d.Queue(impls.DoDeliver, bystander).Message = messages[0]
+		d.Put(impls.Call{Do: impls.DoDeliver, Handle: bystander, Live: p.Traits.NoMessageCopy, Message: messages[0]})
 	} else if p.Replicas > 1 && p.MergesStates() {
 		d.Queue(impls.DoMerge, bystander).From = writer
 	}
@@ -94,18 +116,27 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 
 // checkedClone returns a clone that looks like the original, or 0 if the set has no clone.
 func (t *tester) checkedClone(original int, expected look) int {
-	if !t.Info.CanClone {
+	if !t.p.Info.CanClone {
 		return 0
 	}
 	copied := t.keep(t.Clone(original))
 	t.MustWork(t.run())
 	switch got := t.look(copied); {
 	case got.read != expected.read:
-		t.Broken("its clone is not a copy: it reads %s where the original reads %s", t.dataType.Format(got.read), t.dataType.Format(expected.read))
+		t.badClone(got, expected, "its clone is not a copy: it reads %s where the original reads %s", t.p.Type.Format(got.read), t.p.Type.Format(expected.read))
 	case got.dump != expected.dump:
-		t.Broken("its clone is not a copy: it dumps %.200q where the original dumps %.200q", got.dump, expected.dump)
+		t.badClone(got, expected, "its clone is not a copy: it dumps %.200q where the original dumps %.200q", got.dump, expected.dump)
 	}
 	return copied
+}
+
+// badClone blames the set for a clone of its own making. The checker's own is only given up.
+func (t *tester) badClone(got, expected look, format string, args ...any) {
+	if !t.p.Info.CopiesByDefault {
+		t.Broken(format, args...)
+	}
+	evidence := model.Evidence{Call: impls.DoClone, Searched: model.Effect{Read: got.read}, Live: model.Effect{Read: expected.read}}
+	Abort(model.Learnt{Side: t.p.Side, Traits: model.Traits{NoClone: true}, Evidence: evidence})
 }
 
 func (t *tester) keep(handle int) int {
@@ -127,8 +158,8 @@ func (t *tester) run() *impls.Call {
 func (t *tester) look(handle int) look {
 	t.run()
 	unread := t.dump(handle)
-	t.Queue(impls.DoRead, handle)
-	seen := look{read: t.dataType.Read(t.run(), model.Read{})}
+	t.Read(handle)
+	seen := look{read: t.p.Type.Read(t.run(), model.Read{})}
 	if seen.dump = t.dump(handle); t.dump(handle) != seen.dump {
 		t.Broken("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
 	}
@@ -138,7 +169,7 @@ func (t *tester) look(handle int) look {
 
 // dump returns "" if there is none to trust.
 func (t *tester) dump(handle int) string {
-	if !t.Info.CanDump || t.setFailed {
+	if !t.p.Info.CanDump || t.setFailed {
 		return ""
 	}
 	t.Queue(impls.DoDump, handle)

@@ -133,6 +133,9 @@ func (w *Supervisor) Driver(p *model.Problem) *Driver {
 	}
 	d := w.drivers[p.Side]
 	d.valued = p.Type != nil && p.Type.ReadsValues()
+	if d.asker = nil; d.Info.Asks {
+		d.asker, _ = p.Type.(model.Asker)
+	}
 	pair, paired := d.session.(*unreadSession)
 	if paired != p.RunsUnread() {
 		d.dropAll()
@@ -166,7 +169,7 @@ func (w *Supervisor) open(side int, set impls.Set) {
 	if err != nil {
 		Abort(err)
 	}
-	s.drivers[side] = &Driver{pulse: s, Info: session.Info(), session: session}
+	s.drivers[side] = &Driver{pulse: s, side: side, Info: session.Info(), session: session}
 }
 
 // Close ends the sessions. An error means that one's answers cannot be trusted.

@@ -58,14 +58,25 @@ func (t *unreadSession) queue(call impls.Call, which int) {
 		t.inner = append(t.inner, call)
 		return
 	}
+	onClone := call
+	onClone.Handle = readClone
 	t.inner = append(t.inner, impls.Call{Do: impls.DoClone, Handle: readClone, From: call.Handle},
-		impls.Call{Do: impls.DoRead, Valued: call.Valued, Handle: readClone}, impls.Call{Do: impls.DoDrop, Handle: readClone})
+		onClone, impls.Call{Do: impls.DoDrop, Handle: readClone})
+}
+
+// CopyOf returns the copy that a live call made of its message, or else the message, which then cannot change.
+func CopyOf(call *impls.Call) any {
+	if call.Next != nil {
+		return call.Next
+	}
+	return call.Message
 }
 
 func (t *unreadSession) combine(call, read, unread *impls.Call) {
 	answer := *read
 	answer.Handle, answer.From, answer.Err = call.Handle, call.From, cmp.Or(read.Err, unread.Err)
 	answer.Message, answer.Dump = messagePair{read.Message, unread.Message}, append(call.Dump[:0], read.Dump...)
+	answer.Next = messagePair{CopyOf(read), CopyOf(unread)}
 	*call = answer
 	if call.Do != impls.DoShow {
 		call.Dump = binary.AppendUvarint(append(call.Dump, unread.Dump...), uint64(len(read.Dump)))

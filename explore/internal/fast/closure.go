@@ -26,6 +26,8 @@ type closure struct {
 	crowded [model.MaxOps + 1]bool
 	// endless: the stage being filled is crowded.
 	endless bool
+	// resend: a flush has given a message that stages already filled have not had.
+	resend bool
 	// Scratch for one sweep.
 	calls   []store.Call
 	targets []target
@@ -34,8 +36,10 @@ type closure struct {
 // target is where a call of a sweep came from, and what its result costs.
 type target struct {
 	store.Edge
-	operand store.Value
-	cost
+	operand       store.Value
+	sourceFlushed int
+	// member is the result, but for its value.
+	member
 }
 
 // stage fills the slots of one view, or one joined message.
@@ -55,6 +59,9 @@ type world struct {
 // member is a state or a message, with no more restarts and merges than it takes to get it.
 type member struct {
 	value store.Value
+	// flushed counts the updates that a state's replica has sent. needs is what a flushed message must follow.
+	flushed int
+	needs   model.Mask
 	cost
 }
 
@@ -81,14 +88,23 @@ func (c *closure) compile() int {
 		for role := range c.rolesOf(c.holders[view]).All() {
 			st.slots = append(st.slots, c.state(role, view))
 			c.edgesInto(c.state(role, view), func(e store.Edge) { st.edges = append(st.edges, e) })
+			if c.p.Traits.MergeWrites && c.p.MergesStates() {
+				// Most merges that change their source do so whatever they merge it into.
+				st.edges = append(st.edges, store.Edge{Verb: store.Sent, A: c.state(role, view), B: c.state((role+1)%c.roles, 0), To: c.state(role, view)})
+			}
 		}
 		c.stages[view.Last()+1] = append(c.stages[view.Last()+1], st)
 	}
 	// A join needs only earlier joins and the update of its own stage, so it goes first.
-	for to := 0; to < len(c.slots); to++ {
+	for to := 0; to < len(c.slots) && c.p.Joins(); to++ {
 		if s := c.slots[to]; s.message && s.view.Len() > 1 {
 			join := stage{view: s.view, edges: []store.Edge{c.joinInto(uint16(to))}}
 			c.stages[s.view.Last()+1] = slices.Insert(c.stages[s.view.Last()+1], 0, join)
+		}
+	}
+	for last := 0; last < c.shape.Size && c.p.Flushes(); last++ {
+		for first := range (c.shape.Earlier(last) | 1<<last).All() {
+			c.message(first, last)
 		}
 	}
 	edges := 1
@@ -119,10 +135,14 @@ func (c *closure) extend(i int) (extension, model.Read) {
 	var refusingReads []model.Read
 	failed, someBarred := false, false
 	for _, w := range c.worlds[i] {
-		least := map[store.Result]cost{}
-		var results []store.Result
+		type branch struct {
+			store.Result
+			flushed int
+		}
+		least := map[branch]cost{}
+		var results []branch
 		for _, from := range w.slots[a.from] {
-			result := c.machine.Do(c.update(i, from.value))
+			result := branch{c.machine.Do(c.update(i, from.value)), from.flushed}
 			switch cheapest, known := least[result]; {
 			case result.Value == store.Refused:
 				refusingReads = append(refusingReads, c.machine.Read(from.value))
@@ -138,8 +158,10 @@ func (c *closure) extend(i int) (extension, model.Read) {
 		}
 		for _, result := range results {
 			next := world{slots: slices.Clone(w.slots), failed: w.failed}
-			next.slots[a.to] = []member{{result.Value, least[result]}}
-			next.slots[a.message] = []member{{result.Message, cost{merges: least[result].merges}}}
+			next.slots[a.to] = []member{{value: result.Value, flushed: result.flushed, cost: least[result]}}
+			if !c.p.Flushes() {
+				next.slots[a.message] = []member{{value: result.Message, cost: cost{merges: least[result].merges}}}
+			}
 			if len(worlds) == mostWorlds && c.p.Merges == 0 {
 				driver.Abort(model.NoFixedPoint)
 			}
@@ -206,7 +228,7 @@ func (c *closure) conclude() (conclusion, model.Read) {
 					reads = append(reads, c.machine.Read(m.value))
 				}
 			}
-			if slices.ContainsFunc(reads, model.Read.Broken) {
+			if slices.ContainsFunc(reads, func(read model.Read) bool { return c.isAmiss(st.view, read) }) {
 				return suspect, noRead
 			} else if st.view == c.shape.Whole() {
 				wholeReads = append(wholeReads, reads...)

@@ -78,6 +78,8 @@ type Config struct {
 	Unproven bool
 	// Suspect settles a history that could not be proved.
 	Suspect func(*model.History) model.Outcome
+	// Passes, if set, is a further test of a history that was proved. One that fails it is a suspect.
+	Passes func(*model.History) bool
 	// Visit, if set, is told of each history that the set accepts, with its possible reads.
 	Visit func(h *model.History, weight uint64, reads []model.Read)
 }
@@ -127,10 +129,17 @@ func New(p *model.Problem, machine *store.Machine, config Config) *Engine {
 		}
 	}
 	e.judge = p.Type.Judge(p, &e.History)
-	if !config.Unproven {
-		// The merge laws also speak of merges that no replica could make.
-		e.single = &single{graph: newGraph(p, machine, &e.History, p.CheckMergeLaws)}
-		e.general = &closure{graph: newGraph(p, machine, &e.History, false)}
+	// The merge laws also speak of merges that no replica could make.
+	loose := newGraph(p, machine, &e.History, p.CheckMergeLaws)
+	switch {
+	case config.Unproven:
+	case !p.CanIntern():
+		e.general = &cover{single: single{graph: loose}}
+	default:
+		// What a replica has flushed is no part of its view, so a view then has several states.
+		if e.general = (&closure{graph: newGraph(p, machine, &e.History, false)}); !p.Flushes() {
+			e.single = &single{graph: loose}
+		}
 	}
 	return e
 }
@@ -148,6 +157,7 @@ func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, 
 	e.judge.Start()
 	e.cost = uint64(e.prover.compile())
 	ok := e.prover.start() && e.label(0, 0, weight)
+	e.machine.Examine()
 	return e.tally, ok
 }
 
@@ -215,7 +225,7 @@ func (e *Engine) conclude(weight uint64) bool {
 	e.reads = append(e.reads[:0], read)
 	if verdict == unseen {
 		e.reads = e.reads[:0]
-	} else if (verdict == suspect || !e.judge.Allows(read)) && !e.settle(weight) {
+	} else if (verdict == suspect || !e.judge.Allows(read) || e.Passes != nil && !e.Passes(h)) && !e.settle(weight) {
 		return true
 	}
 	e.tally.Histories += weight

@@ -1,8 +1,11 @@
 package fast
 
 import (
+	"slices"
+
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/store"
+	"github.com/crdtcheck/crdtcheck/history"
 )
 
 // graph is every way in which the replicas can come to hold each view of one
@@ -181,6 +184,9 @@ func (g *graph) edgesInto(to uint16, visit func(store.Edge)) {
 			g.deliveriesInto(to, from, g.mayGain(receivers, from, view), visit)
 		}
 	}
+	if g.p.Flushes() {
+		visit(store.Edge{Verb: store.Flush, A: to, B: noSlot, To: to})
+	}
 	if g.p.Restarts > 0 {
 		visit(store.Edge{Verb: store.Restart, A: to, B: noSlot, To: to})
 	}
@@ -189,13 +195,36 @@ func (g *graph) edgesInto(to uint16, visit func(store.Edge)) {
 func (g *graph) mergesInto(to uint16, from model.Mask, visit func(store.Edge)) {
 	role, view := g.slots[to].role, g.slots[to].view
 	for _, sent := range g.views {
-		if from|sent != view {
+		if from|sent != view || g.p.OmitsParked && !g.loose && !(from|g.shape.Complete(sent)).Covers(sent) {
 			continue
 		}
 		for sender := range g.rolesOf(g.holders[sent]).All() {
 			visit(store.Edge{Verb: store.Merge, A: g.state(role, from), B: g.state(sender, sent), To: to})
 		}
 	}
+}
+
+func (g *graph) delivery(from, to model.Mask) store.Verb {
+	return store.Delivery(from != to, g.shape.Complete(to) != to)
+}
+
+// isAmiss reports whether a read of a new view breaks a property that needs neither the judge nor another read.
+func (g *graph) isAmiss(view model.Mask, read model.Read) bool {
+	s := g.shape
+	if read.Broken() || !g.p.CheckGaps || view == s.Whole() || !s.Closed() {
+		return read.Broken()
+	}
+	sure, doubtful := slices.Clone(g.p.Setup.Updates), []history.Update{}
+	for i := range s.Size {
+		clock := make([]int, g.p.Replicas)
+		s.Clock(i, clock)
+		if u := g.p.Update(s.Labels[i], s.ID(i), int(s.Depth[i]), clock); s.Complete(view).Has(i) {
+			sure = append(sure, u)
+		} else {
+			doubtful = append(doubtful, u)
+		}
+	}
+	return g.p.Type.(model.GapJudge).BreaksGaps(sure, doubtful, read) != nil
 }
 
 func (g *graph) deliveriesInto(to uint16, from model.Mask, receivers uint8, visit func(store.Edge)) {
@@ -212,9 +241,9 @@ func (g *graph) deliveriesInto(to uint16, from model.Mask, receivers uint8, visi
 				break
 			}
 			if reached |= 1 << last; reached == view {
-				visit(store.Edge{Verb: store.Deliver, A: g.state(role, from), B: g.message(first, last), To: to})
+				visit(store.Edge{Verb: g.delivery(from, view), A: g.state(role, from), B: g.message(first, last), To: to})
 			}
-			if !g.p.Joins() {
+			if !g.p.Joins() && !g.p.Flushes() {
 				break
 			}
 		}

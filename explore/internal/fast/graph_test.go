@@ -28,7 +28,12 @@ func maskOf(view network.View) (mask model.Mask) {
 // stepsOf runs a shape in every way that package network allows.
 func stepsOf(t *testing.T, rules network.Rules, replicas int, s *model.Shape) map[step]bool {
 	type world struct {
-		at   [3]network.Inbox
+		at [3]network.Inbox
+		// sent holds each update's Batch and Needs.
+		sent [3]struct {
+			batch int
+			needs network.View
+		}
 		held [3]uint64 // the views that each replica has had
 	}
 	steps, visited := map[step]bool{}, map[world]bool{}
@@ -36,6 +41,9 @@ func stepsOf(t *testing.T, rules network.Rules, replicas int, s *model.Shape) ma
 	visit = func(w world, log network.Log[struct{}]) {
 		for r := range replicas {
 			w.held[r] |= 1 << maskOf(w.at[r].Seen)
+		}
+		for _, u := range log {
+			w.sent[u.Bit].batch, w.sent[u.Bit].needs = u.Batch, u.Needs
 		}
 		if visited[w] {
 			return
@@ -58,6 +66,10 @@ func stepsOf(t *testing.T, rules network.Rules, replicas int, s *model.Shape) ma
 				next.at[r].Seen = at.Seen.Union(network.Only(i))
 				visit(next, append(slices.Clip(log), u))
 			}
+			if flushed := slices.Clone(log); rules.Flushes() && flushed.Flush(rules, r, at.Seen) != nil {
+				steps[step{store.Flush, r, 0, seen, 0}] = true
+				visit(w, flushed)
+			}
 			for joined := range log.Deliveries(rules, r, at) {
 				carried := network.Carried(joined)
 				take(step{store.Deliver, r, -1, seen, maskOf(carried)}, rules.Receive(at, carried))
@@ -67,11 +79,13 @@ func stepsOf(t *testing.T, rules network.Rules, replicas int, s *model.Shape) ma
 					if w.held[q]>>sent&1 == 0 || rules.CheckMerge(q == r || sent != maskOf(w.at[q].Seen)) != nil {
 						continue
 					}
-					after := at
+					var arriving network.View
 					for i := range sent.All() {
-						after.Seen = after.Seen.Union(network.Only(i))
+						arriving = arriving.Union(network.Only(i))
 					}
-					take(step{store.Merge, r, q, seen, sent}, after)
+					if !rules.OmitsParked || !log.PassesOnParked(rules, arriving, at.Seen) {
+						take(step{store.Merge, r, q, seen, sent}, network.Inbox{Seen: at.Seen.Union(arriving), Delivered: at.Delivered})
+					}
 				}
 			}
 		}
@@ -89,6 +103,9 @@ func edgesOf(g *graph) map[step]bool {
 				if g.slots[e.B].message {
 					from = -1
 				}
+				if e.Verb.Delivers() {
+					e.Verb = store.Deliver
+				}
 				edges[step{e.Verb, r, from, g.slots[e.A].view, g.slots[e.B].view}] = true
 			})
 		}
@@ -100,7 +117,8 @@ func TestGraphHasEveryStepOfTheNetwork(t *testing.T) {
 	all := []network.Rules{{Network: network.Sync, Style: impls.State}, {Network: network.Async, Style: impls.State}}
 	for _, name := range []network.Name{network.Causal, network.FIFO, network.Unordered} {
 		all = append(all, network.Rules{Network: name, Style: impls.Op}, network.Rules{Network: name, Style: impls.Op, Duplicates: true},
-			network.Rules{Network: name, Style: impls.Delta, CanJoin: true})
+			network.Rules{Network: name, Style: impls.Delta, CanJoin: true}, network.Rules{Network: name, Style: impls.Op, CanFlush: true},
+			network.Rules{Network: name, Style: impls.Delta, OmitsParked: true})
 	}
 	for _, rules := range all {
 		sizes := map[int]int{2: 3, 3: 3}

@@ -91,6 +91,12 @@ func (s *single) compileChecks(view model.Mask) {
 func (s *single) check(e store.Edge) {
 	s.define(e.A)
 	s.define(e.B)
+	if s.p.Traits.MergeWrites && (e.Verb == store.Merge || e.Verb == store.MergeBoth) {
+		s.checks = append(s.checks, store.Edge{Verb: store.Sent, A: e.B, B: e.A, To: e.B})
+	}
+	if s.p.Traits.MergeWrites && e.Verb == store.MergeBoth {
+		s.checks = append(s.checks, store.Edge{Verb: store.Sent, A: e.A, B: e.B, To: e.A})
+	}
 	if top := s.slots[e.To].view.Last(); top >= 0 && slices.ContainsFunc(s.defining[top], func(d store.Edge) bool {
 		return d == e || e.Verb == store.MergeBoth && d == store.Edge{Verb: e.Verb, A: e.B, B: e.A, To: e.To}
 	}) {
@@ -153,7 +159,7 @@ func (s *single) lastArrival(to uint16) store.Edge {
 	e := store.Edge{Verb: store.Merge, A: s.state(role, view&^(1<<last)), To: to}
 	switch {
 	case s.p.Delivers():
-		e.Verb, e.B = store.Deliver, s.message(last, last)
+		e.Verb, e.B = s.delivery(view&^(1<<last), view), s.message(last, last)
 	case s.roles == 1:
 		e.Verb, e.B = store.MergeBoth, s.actions[last].to
 	default:
@@ -199,7 +205,7 @@ func (s *single) conclude() (conclusion, model.Read) {
 		return suspect, noRead
 	}
 	for _, pair := range s.reading {
-		if read := s.machine.Read(s.values[pair[1]]); read.Broken() || read != s.machine.Read(s.values[pair[0]]) {
+		if read := s.machine.Read(s.values[pair[1]]); s.isAmiss(s.slots[pair[1]].view, read) || read != s.machine.Read(s.values[pair[0]]) {
 			return suspect, noRead
 		}
 	}

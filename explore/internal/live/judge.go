@@ -24,18 +24,6 @@ func (r *Run) Hung() {
 			break
 		}
 	}
-	r.hang()
-}
-
-// WouldHang ends the run with a step that is known not to return.
-func (r *Run) WouldHang(step history.Step) {
-	if r.settle(); r.Violation == nil {
-		r.Steps = append(r.Steps, step)
-		r.hang()
-	}
-}
-
-func (r *Run) hang() {
 	step := len(r.Steps) - 1
 	replica := r.replicaOf(step)
 	if last := r.replicas[replica].last; r.mode == Traced && len(r.Trace.Events) == step {
@@ -55,6 +43,13 @@ func (r *Run) oracle(replica int, seen network.View) model.Oracle {
 	}
 	at.told = seen
 	return at.oracle
+}
+
+func (r *Run) gaps(seen network.View) (sure, doubtful []history.Update, applies bool) {
+	if !r.p.CheckGaps {
+		return nil, nil, false
+	}
+	return r.updates.Doubtful(r.p.Rules, seen, func(u *network.Update[made]) history.Update { return u.Data.Update })
 }
 
 func (r *Run) judgeRefusal(rec *record, attempt history.Update, read model.Read) {
@@ -77,11 +72,12 @@ func (r *Run) judgeStep(rec *record, reads []model.Read) {
 	step := r.Steps[rec.step]
 	for i, at := range r.replicas {
 		if i != step.Replica && reads[i] != at.last.Read {
-			r.fail(model.Isolation, rec.step, i, reads[i], at.last.Read)
+			r.fail(model.Isolation, rec.step, i, reads[i], at.last.Read).Source = isSource(&step, i)
 			return
 		}
 	}
 	read := reads[step.Replica]
+	r.Reads = append(r.Reads, read)
 	if r.judgeRead(rec, step.Replica, read); r.Violation == nil && step.Verb == history.Expect {
 		if expected, _ := r.p.Type.Expected(step); read.Content().Text != expected.Content().Text {
 			r.fail(model.Expect, rec.step, step.Replica, read, expected)
@@ -109,6 +105,12 @@ func (r *Run) judgeRead(rec *record, replica int, read model.Read) {
 	if read.Content().Flaw != "" {
 		r.fail(model.Error, rec.step, replica, read, noRead)
 		return
+	}
+	if sure, doubtful, applies := r.gaps(rec.seen); applies {
+		if argument := p.Type.(model.GapJudge).BreaksGaps(sure, doubtful, read); argument != nil {
+			r.fail(model.Gaps, rec.step, replica, read, noRead).Argument = argument
+			return
+		}
 	}
 	if read.Broken() {
 		r.fail(model.Invariant, rec.step, replica, read, noRead).Why = r.replicas[replica].why

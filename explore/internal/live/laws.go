@@ -12,6 +12,8 @@ type operand struct {
 	*snapshot
 	dump string
 	read model.Read
+	// merged: it is the result of a merge, which nothing else holds.
+	merged bool
 }
 
 // checkLaws tries the merge laws on the present states and the sent ones.
@@ -58,16 +60,18 @@ func (r *Run) merged(into operand, from ...operand) operand {
 	result.handle = r.copyOf(into.snapshot)
 	for _, source := range from {
 		handle := source.handle
-		if r.p.Info.CanClone {
+		if !source.merged {
 			handle = r.copyOf(source.snapshot)
 		}
 		r.d.Queue(impls.DoMerge, result.handle).From = handle
 	}
-	return r.inspect(&result)
+	both := r.inspect(&result)
+	both.merged = true
+	return both
 }
 
 func (r *Run) inspect(s *snapshot) operand {
-	r.d.Queue(impls.DoRead, s.handle)
+	r.d.Read(s.handle)
 	r.d.Queue(impls.DoDump, s.handle)
 	r.d.Flush()
 	defer r.d.Reset()
@@ -81,7 +85,7 @@ func (r *Run) inspect(s *snapshot) operand {
 		}
 		r.fail(model.MergeLaws, len(r.Steps)-1, s.replica, noRead, noRead).Err = calls[i].Err
 	}
-	return operand{s, string(calls[len(calls)-1].Dump), r.p.Type.Read(&calls[len(calls)-2], noRead)}
+	return operand{s, string(calls[len(calls)-1].Dump), r.p.Type.Read(&calls[len(calls)-2], noRead), false}
 }
 
 func (r *Run) failLaw(law *model.Law, operands []operand, left, right operand) {

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -13,15 +14,27 @@ func (r *Run) observe(rec record) {
 	rec.reads = len(r.d.Calls)
 	for i, at := range r.replicas {
 		if r.readsAt(rec, i) {
-			r.d.Queue(impls.DoRead, at.handle)
+			r.d.Read(at.handle)
 		}
+	}
+	if r.mode != Quick || r.p.Traits.Rereads {
+		rec.again = r.d.Read(r.replicas[r.replicaOf(rec.step)].handle)
 	}
 	rec.end = len(r.d.Calls)
 	r.pending = append(r.pending, rec)
 }
 
 func (r *Run) readsAt(rec record, replica int) bool {
-	return r.mode != Quick || rec.step < 0 || replica == r.Steps[rec.step].Replica
+	if r.mode != Quick || rec.step < 0 {
+		return true
+	}
+	step := &r.Steps[rec.step]
+	return replica == step.Replica || isSource(step, replica)
+}
+
+// isSource reports whether a step merges that very replica, and no copy of it.
+func isSource(step *history.Step, replica int) bool {
+	return step.Verb == history.Merge && step.Snapshot == "" && step.From == replica
 }
 
 // read returns what a replica reads now.
@@ -67,6 +80,9 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 			next++
 		}
 	}
+	if m := rec.message; m != nil {
+		m.live, m.copy = r.d.Calls[rec.action].Message, driver.CopyOf(&r.d.Calls[rec.action])
+	}
 	var attempt *history.Update
 	refused := false
 	if rec.step >= 0 && r.Steps[rec.step].Verb == history.Apply {
@@ -76,7 +92,6 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 		made := r.updates[rec.update].Data.Update
 		attempt = &made
 		action := &r.d.Calls[rec.action]
-		r.updates[rec.update].Data.message = action.Message
 		if refused = action.Refused && action.Err == nil; refused {
 			r.Refused = &made.ID
 			r.Tallies.Add(Tallies{made.Kind: {Refused: 1}})
@@ -104,6 +119,11 @@ func (r *Run) settleStep(rec *record, calls []impls.Call) {
 	}
 	if r.Violation == nil {
 		r.judgeStep(rec, reads)
+	}
+	if mover := r.replicaOf(rec.step); r.Violation == nil && rec.again > 0 {
+		if again := r.p.Type.Read(&r.d.Calls[rec.again], reads[mover]); again != reads[mover] {
+			r.fail(model.Convergence, rec.step, mover, again, reads[mover]).Twice = true
+		}
 	}
 }
 

@@ -12,21 +12,23 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
-	"github.com/crdtcheck/crdtcheck/impls"
 )
 
 // Mode is how much a run looks at.
 type Mode int
 
 const (
-	// Quick reads only the one that moved, ends at a refusal, and sends
+	// Quick reads only the replicas that a step touches, ends at a refusal, and sends
 	// the session as many steps at once as it can. Several such runs may share
 	// a batch, so it is for the caller to Reset the driver.
 	Quick Mode = iota
 	// Thorough reads every replica after every step.
 	Thorough
-	// Traced is Thorough, and keeps what a report shows.
+	// Traced is Thorough, and keeps what a report shows. It copies nothing that a replay can give instead.
 	Traced
+	// Replayed is Thorough, but every state and message that arrives is made again by replay.
+	// It reads as Thorough does unless the set draws random values.
+	Replayed
 )
 
 // Run is a schedule in progress.
@@ -41,6 +43,10 @@ type Run struct {
 	// Both leave out the set-up, and Tags counts the steps from its end.
 	Tallies Tallies
 	Tags    map[int]history.ID
+	// Reads holds what the replica of each step read after it.
+	Reads []model.Read
+	// PassedOnParked: some merge brought an update that its sender may only have parked.
+	PassedOnParked bool
 	// Trace is filled in by a Traced run, all but its Failure.
 	Trace report.Trace
 
@@ -54,8 +60,8 @@ type Run struct {
 	// updates gives each update its index as its bit.
 	updates   network.Log[made]
 	snapshots []*snapshot
-	// changes holds the calls that changed a replica, if copies are made by replay.
-	changes []impls.Call
+	// changes holds the calls that changed a replica, for replays.
+	changes []change
 	handles []int
 	// pending holds the steps whose calls have not been judged yet.
 	pending []record
@@ -94,16 +100,18 @@ type replica struct {
 type made struct {
 	history.Update
 	step    int
-	message any
+	message *message
 }
 
 // record ties a step to its calls, which end before index end.
 type record struct {
-	step, action, reads, end int
-	seen                     network.View
-	sources                  []int
+	step, action, reads, again, end int
+	seen                            network.View
+	sources                         []int
 	// update indexes the run's updates, if the step made one.
 	update int
+	// message is the one that the step sends, if any.
+	message *message
 }
 
 // Start creates the replicas. The caller must SetUp the run before any step, and Close it.
@@ -144,8 +152,8 @@ func (r *Run) SetUp() {
 
 // Step takes one step. It returns an error, and does nothing, if the step is impossible.
 func (r *Run) Step(step history.Step) (err error) {
-	if step.Verb == history.Deliver || r.mode != Quick {
-		r.settle() // a delivery needs its message
+	if step.Verb == history.Deliver || step.Verb == history.Merge && r.exportsLate() || r.mode != Quick {
+		r.settle() // an arrival needs what was sent
 	}
 	if r.Over() {
 		return nil
@@ -169,6 +177,8 @@ func (r *Run) Step(step history.Step) (err error) {
 		err = r.merge(step, &rec)
 	case history.Deliver:
 		err = r.deliver(step, &rec)
+	case history.Flush:
+		err = r.flush(step, &rec)
 	case history.Restart:
 		err = r.restart(step, &rec)
 	}
@@ -212,18 +222,22 @@ func (r *Run) Finding() *model.Finding {
 	return r.p.Finding(r.Violation.Property, slices.Clone(r.Steps[min(r.opening, len(r.Steps)):]))
 }
 
-// Deliverable lists the messages that the network could hand a replica now:
-// those that it has not seen, oldest first, and the others.
-func (r *Run) Deliverable(replica int) (fresh, repeats []history.ID) {
+// Deliverable lists the messages that the network could hand a replica now, each by the
+// tags of its updates: those that it has not seen, oldest first, and the others.
+func (r *Run) Deliverable(replica int) (fresh, repeats [][]history.ID) {
 	unjoined, at := r.p.Rules, r.replicas[replica].Inbox
 	unjoined.CanJoin = false
 	for message := range r.updates.Deliveries(unjoined, replica, at) {
-		if u := message[0]; u.Data.step < r.opening {
+		var tags []history.ID
+		for _, u := range message {
+			tags = append(tags, u.ID)
+		}
+		if message[0].Data.step < r.opening {
 			continue
-		} else if at.Seen.Has(u.Bit) {
-			repeats = append(repeats, u.ID)
+		} else if at.Seen.Covers(network.Carried(message)) {
+			repeats = append(repeats, tags)
 		} else {
-			fresh = append(fresh, u.ID)
+			fresh = append(fresh, tags)
 		}
 	}
 	return fresh, repeats

@@ -71,6 +71,16 @@ type Judge interface {
 	MayRefuse(i int, read Read) bool
 }
 
+// GapJudge is a data type that can say what a replica may read while its view has gaps.
+type GapJudge interface {
+	// BreaksGaps gives the argument against a read, or nil if the specification gives
+	// it for the sure updates together with some of the doubtful ones.
+	BreaksGaps(sure, doubtful []history.Update, read Read) []spec.Claim
+}
+
+// Asker is a data type that can tell a read what to ask about; see [impls.Info].
+type Asker interface{ Ask(read *impls.Call) }
+
 // Together judges the reads that one run makes of closed views. Their order must not matter.
 type Together interface {
 	Reset()

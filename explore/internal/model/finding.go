@@ -149,11 +149,3 @@ const (
 type Unconfirmed struct{ *Finding }
 
 func (Unconfirmed) Error() string { return "unconfirmed" }
-
-// Learnt ends a search whose method does not suit a trait that just showed.
-type Learnt struct {
-	Side int
-	Traits
-}
-
-func (Learnt) Error() string { return "the set does not behave the same way twice" }

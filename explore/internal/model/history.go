@@ -120,14 +120,14 @@ func (s *Shape) viewsFrom(i int, view Mask, name network.Name, least Mask, visit
 // The oracle applies only then.
 func (s *Shape) Closed() bool { return s.Saw == s.Past }
 
-// Complete reports whether a view holds the past of all its updates.
-func (s *Shape) Complete(view Mask) bool {
+// Complete returns the updates of a view whose whole past is in it. The others have a gap.
+func (s *Shape) Complete(view Mask) (complete Mask) {
 	for i := range view.All() {
-		if !view.Covers(s.Past[i]) {
-			return false
+		if view.Covers(s.Past[i]) {
+			complete |= 1 << i
 		}
 	}
-	return true
+	return complete
 }
 
 // ClosedAt is Closed for one view.
@@ -137,7 +137,7 @@ func (s *Shape) ClosedAt(view Mask) bool {
 			return false
 		}
 	}
-	return s.Complete(view)
+	return s.Complete(view) == view
 }
 
 // Writers is the set of replicas that make updates, one bit each.

@@ -21,12 +21,13 @@ const (
 // Property is something that a run can break.
 type Property string
 
-// The first four are chosen by the user; the rest are always checked.
+// The first five are chosen by the user; the rest are always checked.
 const (
 	Spec        Property = "spec"
 	Convergence Property = "convergence"
 	MergeLaws   Property = "merge-laws"
 	Sequential  Property = "sequential"
+	Gaps        Property = "gaps"
 
 	Agreement Property = "agreement"
 	Refusal   Property = "refusal"
@@ -60,8 +61,10 @@ type Problem struct {
 	// Budgets, if set, replaces Merges with a budget that depends on the run,
 	// and Restarts then bounds those of all replicas together.
 	Budgets *Budgets
+	// CoverAll lifts the bound on the size of the histories that get a transition cover.
+	CoverAll bool
 
-	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential bool
+	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential, CheckGaps bool
 }
 
 // Budgets holds the budget of a run by its numbers of replicas, keys and updates.
@@ -76,34 +79,10 @@ type Budget struct {
 	Cost float64
 }
 
-// Traits are what the checker has learnt of a set by running it.
-type Traits struct {
-	// Random: the same calls on fresh replicas give other states.
-	Random bool `json:"random"`
-	// MergeWrites: a merge changes the state that it reads from.
-	MergeWrites bool `json:"merge_writes"`
-	// ReadWrites and RefusalWrites: a read, or a refused update, changes the dump.
-	ReadWrites    bool `json:"read_writes"`
-	RefusalWrites bool `json:"refusal_writes"`
-}
-
-// Learn adds to the set's traits, and reports whether any was new.
-func (p *Problem) Learn(t Traits) bool {
-	before := p.Traits
-	p.Traits = Traits{
-		before.Random || t.Random, before.MergeWrites || t.MergeWrites,
-		before.ReadWrites || t.ReadWrites, before.RefusalWrites || t.RefusalWrites,
-	}
-	return p.Traits != before
-}
-
-// Unrepeatable is what ends a search when a call does not do what it did before.
-func (p *Problem) Unrepeatable() error { return Learnt{p.Side, Traits{Random: true}} }
-
 // Unchecked returns a copy that checks none of the chosen properties.
 func (p *Problem) Unchecked() *Problem {
 	q := *p
-	q.CheckSpec, q.CheckConvergence, q.CheckMergeLaws, q.CheckSequential = false, false, false, false
+	q.CheckSpec, q.CheckConvergence, q.CheckMergeLaws, q.CheckSequential, q.CheckGaps = false, false, false, false, false
 	return &q
 }
 
@@ -114,23 +93,6 @@ func (p *Problem) Together() Together {
 	}
 	return p.Type.Together()
 }
-
-// CanCopy reports whether a state can be duplicated, by clone or by a replay
-// that is known to repeat.
-func (p *Problem) CanCopy() bool { return p.Info.CanClone || p.Info.CanDump && !p.Traits.Random }
-
-// RunsUnread reports whether each replica is also run without ever being read.
-// If the two drew random values, they could differ with good reason.
-func (p *Problem) RunsUnread() bool {
-	return p.Traits.ReadWrites && p.Info.CanClone && !p.Traits.Random
-}
-
-// NeedsSpare reports whether a late state must wait in a spare replica, because it cannot be copied.
-func (p *Problem) NeedsSpare() bool { return p.MergesLate() && !p.CanCopy() }
-
-// CanIntern reports whether states can be copied and told apart. Otherwise
-// only whole schedules on live replicas can be run.
-func (p *Problem) CanIntern() bool { return p.Info.CanDump && p.CanCopy() }
 
 // Everyone is the set of all replicas, one bit each.
 func (p *Problem) Everyone() uint8 { return uint8(1<<p.Replicas - 1) }

@@ -56,15 +56,21 @@ func (p *Problem) Opening() (steps []history.Step) {
 		if steps = append(steps, step); i+1 < len(p.Setup.Steps) && p.Setup.Steps[i+1].Replica == step.Replica {
 			continue
 		}
+		var messages [][]history.ID
+		for _, u := range p.Setup.Updates[from : i+1] {
+			messages = append(messages, []history.ID{u.ID})
+		}
+		if from = i + 1; p.Flushes() {
+			steps, messages = append(steps, history.Step{Verb: history.Flush, Replica: step.Replica}), [][]history.ID{slices.Concat(messages...)}
+		}
 		for to := range p.Replicas {
 			if to != step.Replica && !p.Delivers() {
 				steps = append(steps, history.Step{Verb: history.Merge, Replica: to, From: step.Replica})
 			}
-			for j := from; j <= i && to != step.Replica && p.Delivers(); j++ {
-				steps = append(steps, history.Step{Verb: history.Deliver, Replica: to, Messages: []history.ID{p.Setup.Updates[j].ID}})
+			for j := 0; j < len(messages) && to != step.Replica && p.Delivers(); j++ {
+				steps = append(steps, history.Step{Verb: history.Deliver, Replica: to, Messages: messages[j]})
 			}
 		}
-		from = i + 1
 	}
 	return steps
 }

@@ -21,6 +21,8 @@ type Violation struct {
 	// Argument is the oracle's.
 	Argument []spec.Claim
 
+	// Twice: Read followed Other with no step between. Source: the step was a merge from Replica.
+	Twice, Source bool
 	// Why is what the replica says of its invariant.
 	Why string
 	// Err is how the set failed in a call of this kind.

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -53,14 +54,14 @@ func (l Log[T]) Deliveries(r Rules, to int, in Inbox) iter.Seq[[]*Update[T]] {
 		var joined []*Update[T]
 		for first := 0; first < len(l) && r.Delivers(); first++ {
 			joined = joined[:0]
-			for i, in := first, in; i < len(l) && (i == first || r.Joins()); i++ {
+			for i, in := first, in; i < len(l) && (len(joined) < l[first].Batch || r.Joins()); i++ {
 				if l[i].ID.Replica != l[first].ID.Replica {
 					continue
 				}
 				if l[i].obstacle(to, in) != none {
 					break
 				}
-				if joined = append(joined, &l[i]); !yield(joined) {
+				if joined = append(joined, &l[i]); len(joined) >= l[first].Batch && !yield(joined) {
 					return
 				}
 				in.Seen = in.Seen.Union(Only(l[i].Bit))
@@ -76,7 +77,7 @@ func (l Log[T]) Delivery(r Rules, to int, in Inbox, tags []history.ID) (joined [
 		return nil, errors.New(`a state-based set sends no messages; merge its states, as in "r2 merge r1"`)
 	case !r.Delivers():
 		return nil, fmt.Errorf("the %s network carries states only", r.Network)
-	case len(tags) > 1 && !r.Joins():
+	case len(tags) > 1 && !r.Joins() && !r.Flushes():
 		return nil, errors.New("this set cannot join deltas")
 	}
 	name := history.ReplicaName
@@ -90,6 +91,10 @@ func (l Log[T]) Delivery(r Rules, to int, in Inbox, tags []history.ID) (joined [
 			return nil, fmt.Errorf("%s is %s's own update, which it applied when it made it", tag, name(to))
 		case tag != history.ID{Replica: tags[0].Replica, Seq: tags[0].Seq + n}:
 			return nil, errors.New("only consecutive deltas of one replica can be joined")
+		case u.Unsent:
+			return nil, fmt.Errorf(`%s has not been sent: that takes "%s flush"`, tag, name(tag.Replica))
+		case n == 0 && r.Flushes() && u.Batch != len(tags):
+			return nil, fmt.Errorf("a message is all that one flush gathered, as in r1.1+r1.2, and %s does not begin one of this length", tag)
 		case obstacle == repeated:
 			return nil, fmt.Errorf(`%s was already delivered to %s; the header line "duplicates" allows that`, tag, name(to))
 		case obstacle == tooEarly:
@@ -134,6 +139,10 @@ type Update[T any] struct {
 	Clock []int
 	// Closed: it was made from a closed view.
 	Closed bool
+	// Batch counts the updates in the message that begins with this one. It is 1 unless replicas flush.
+	Batch int
+	// Unsent: it waits for a flush.
+	Unsent bool
 	Data   T
 }
 
@@ -155,9 +164,31 @@ func (l Log[T]) Next(r Rules, replica, replicas int, seen View, bit int) Update[
 	if r.Network == Causal {
 		u.Needs = seen
 	}
+	if u.Unsent = r.Flushes(); !u.Unsent {
+		u.Batch = 1
+	}
 	u.Clock[replica]++
 	u.ID = history.ID{Replica: replica, Seq: u.Clock[replica]}
 	return u
+}
+
+// Flush makes one message of a replica's unsent updates, and returns the first of them, or nil.
+func (l Log[T]) Flush(r Rules, replica int, seen View) (first *Update[T]) {
+	var carried View
+	for u := range l.In(seen) {
+		if u.ID.Replica == replica && u.Unsent {
+			first, carried = cmp.Or(first, u), carried.Union(Only(u.Bit))
+			u.Unsent = false
+			first.Batch++
+		}
+	}
+	// The message is sent now, so it follows all that its sender has seen by now.
+	if first != nil && r.Network == Causal {
+		for bit := range seen.Except(carried) {
+			first.Needs = first.Needs.Union(Only(bit))
+		}
+	}
+	return first
 }
 
 // In yields the updates in a view.
@@ -169,18 +200,4 @@ func (l Log[T]) In(view View) iter.Seq[*Update[T]] {
 			}
 		}
 	}
-}
-
-// Closed reports whether a view holds the past of all its updates, each of which
-// was made from such a view. A specification speaks of no other.
-func (l Log[T]) Closed(r Rules, view View) bool {
-	if !r.Network.LeavesGaps() {
-		return true
-	}
-	for u := range l.In(view) {
-		if !u.Closed || !view.Covers(u.Saw) {
-			return false
-		}
-	}
-	return true
 }

@@ -37,9 +37,11 @@ func Default(style impls.Style) Name {
 
 // Rules are a network, and what a set can send over it.
 type Rules struct {
-	Network             Name
-	Style               impls.Style
-	Duplicates, CanJoin bool
+	Network    Name
+	Style      impls.Style
+	Duplicates bool
+	// These are as in [impls.Info].
+	CanJoin, CanFlush, OmitsParked bool
 }
 
 // MergesStates reports whether replicas merge whole states.
@@ -52,7 +54,12 @@ func (r Rules) MergesLate() bool { return r.MergesStates() && r.Network != Sync 
 func (r Rules) Delivers() bool { return r.Network.CarriesMessages() }
 
 // Joins reports whether deltas may be joined on their way.
-func (r Rules) Joins() bool { return r.Delivers() && r.Style == impls.Delta && r.CanJoin }
+func (r Rules) Joins() bool {
+	return r.Delivers() && r.Style == impls.Delta && r.CanJoin && !r.CanFlush
+}
+
+// Flushes reports whether a message is sent by a step of its own, for all the updates since the last.
+func (r Rules) Flushes() bool { return r.Delivers() && r.CanFlush }
 
 var (
 	errNoStates     = errors.New(`an op-based set has no states to send or merge; deliver its messages, as in "r2 deliver r1.1"`)

@@ -1,6 +1,7 @@
 package plain
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
@@ -25,8 +26,11 @@ func (s *Search) expand(sys *System) {
 			s.merges(sys, r)
 			s.deliveries(sys, r)
 		}
+		if p.Flushes() {
+			s.flush(sys, r)
+		}
 		if int(sys.replicas[r].restarts) < p.Restarts && (s.Budget == nil || sys.spent.restarts < p.Restarts) {
-			s.begin(sys, move{verb: history.Restart, replica: r}, 1)
+			s.begin(sys, move{verb: history.Restart, replica: r})
 			s.finish(s.Machine.Do(store.Restart.Of(sys.replicas[r].state, 0)).Value, network.View{})
 		}
 	}
@@ -56,7 +60,7 @@ func (s *Search) updates(sys *System, r int) {
 		u.Data.from = at.state
 	}
 	for _, u.Data.label = range labels {
-		s.begin(sys, move{verb: history.Apply, replica: r}, 1)
+		s.begin(sys, move{verb: history.Apply, replica: r})
 		s.trying.updates = append(slices.Clip(sys.updates), u)
 		result := s.Machine.Do(store.Update.Of(at.state, store.Stamp(u.ID, u.Depth).Labelled(u.Data.label)))
 		s.trying.updates[len(sys.updates)].Data.message = result.Message
@@ -64,23 +68,64 @@ func (s *Search) updates(sys *System, r int) {
 	}
 }
 
+func (s *Search) flush(sys *System, r int) {
+	s.begin(sys, move{verb: history.Flush, replica: r})
+	s.trying.updates = slices.Clone(sys.updates)
+	first := s.trying.updates.Flush(s.Problem.Rules, r, sys.replicas[r].seen)
+	// With nothing gathered, only a dump could show that flushing again and again leads nowhere.
+	if first == nil && !s.Problem.CanIntern() {
+		return
+	}
+	result := s.Machine.Do(store.Flush.Of(sys.replicas[r].state, 0))
+	if first != nil {
+		first.Data.message = result.Message
+	}
+	s.finish(result.Value, network.View{})
+}
+
 func (s *Search) merges(sys *System, r int) {
-	merge := func(from held, steps int) {
-		if s.mayLearn(sys, r, from.seen) {
-			s.begin(sys, move{verb: history.Merge, replica: r, from: from}, steps)
-			s.finish(s.Machine.Do(store.Merge.Of(sys.replicas[r].state, from.state)).Value, from.seen)
+	p, at := s.Problem, sys.replicas[r]
+	merge := func(from held, sender int, late bool) {
+		if !s.mayLearn(sys, r, from.seen) || p.OmitsParked && sys.updates.PassesOnParked(p.Rules, from.seen, at.seen) {
+			return
 		}
+		s.begin(sys, move{verb: history.Merge, replica: r, from: from, sender: sender, late: late})
+		state := s.Machine.Do(store.Merge.Of(at.state, from.state)).Value
+		if sender >= 0 && state != store.Failed && p.Traits.MergeWrites {
+			state = s.changeSource(sender, at.state, state)
+		}
+		s.finish(state, from.seen)
 	}
 	for q := range s.active {
-		if s.Problem.CheckMerge(q == r) == nil {
-			merge(sys.replicas[q].held, 1)
+		if q != r && p.CheckMerge(false) == nil {
+			merge(sys.replicas[q].held, q, false)
+		} else if q == r && p.CheckMerge(true) == nil {
+			merge(at.held, -1, false)
 		}
 	}
 	for _, late := range sys.pool {
-		if s.Problem.CheckMerge(true) == nil && sys.holder(late, r) < 0 {
-			merge(late, 2)
+		// A state that is sent first is merged as a copy, which leaves its sender as it is.
+		if holder := sys.holder(late, r); p.CheckMerge(true) == nil && (holder < 0 || holder != r && p.Traits.MergeWrites) {
+			merge(late, -1, true)
 		}
 	}
+}
+
+// changeSource moves the sender of the merge being tried to the state that the merge leaves it in.
+func (s *Search) changeSource(sender int, into, merged store.Value) store.Value {
+	source := s.trying.replicas[sender]
+	if source.state = s.Machine.Do(store.Sent.Of(source.state, into)).Value; source.state == store.Failed {
+		return store.Failed
+	} else if s.Machine.Read(source.state) != source.read {
+		s.trying.Broken = model.Isolation
+	}
+	if source.state != s.trying.replicas[sender].state {
+		source.idle++
+		s.trying.replicas = slices.Clone(s.trying.replicas)
+		s.trying.replicas[sender] = source
+		s.trying.hold(source.held)
+	}
+	return merged
 }
 
 // holder returns a replica that holds h now, or -1. It is last only if no other does.
@@ -101,16 +146,21 @@ func (s *Search) deliveries(sys *System, r int) {
 		if !s.mayLearn(sys, r, carried) {
 			continue
 		}
-		s.begin(sys, move{verb: history.Deliver, replica: r, carries: carried}, 1)
+		s.begin(sys, move{verb: history.Deliver, replica: r, carries: carried})
 		result := joined[0].Data.message
-		for i := 1; i < len(joined) && result != store.Failed; i++ {
+		for i := 1; i < len(joined) && s.Problem.Joins() && result != store.Failed; i++ {
 			result = s.Machine.Do(store.Join.Of(result, joined[i].Data.message)).Value
 		}
 		if result != store.Failed {
-			result = s.Machine.Do(store.Deliver.Of(at.state, result)).Value
+			result = s.Machine.Do(s.delivery(sys, at.seen, carried).Of(at.state, result)).Value
 		}
 		s.finish(result, carried)
 	}
+}
+
+func (s *Search) delivery(sys *System, seen, carried network.View) store.Verb {
+	after := seen.Union(carried)
+	return store.Delivery(after != seen, sys.updates.Complete(s.Problem.Rules, after) != after)
 }
 
 // mayLearn reports whether r could still make its next planned update after seeing more.
@@ -123,10 +173,12 @@ func (s *Search) mayLearn(sys *System, r int, more network.View) bool {
 }
 
 // begin notes a step before the set runs it, so that a hang has its schedule.
-func (s *Search) begin(sys *System, m move, steps int) {
+func (s *Search) begin(sys *System, m move) {
 	s.trying = *sys
 	s.trying.parent, s.trying.move = sys, m
-	s.trying.steps += steps
+	if s.trying.steps++; m.late {
+		s.trying.steps++ // its send
+	}
 }
 
 // finish queues the system in which the step gave state and brought these updates.
@@ -134,12 +186,13 @@ func (s *Search) finish(state store.Value, brought network.View) {
 	p, m := s.Problem, s.trying.move
 	before := s.trying.replicas[m.replica]
 	after := before
-	after.held = held{state, before.seen.Union(brought)}
-	if after.held == before.held {
+	after.state, after.seen = state, before.seen.Union(brought)
+	// Only a flush or a merge can change anything but its own replica.
+	if after.held == before.held && m.verb != history.Flush && (m.verb != history.Merge || !p.Traits.MergeWrites) {
 		return
 	}
-	isArrival, isLate := m.verb == history.Merge || m.verb == history.Deliver, s.trying.steps-s.trying.parent.steps > 1
-	if s.Budget != nil && isArrival && (isLate || after.seen == before.seen) {
+	isArrival := m.verb == history.Merge || m.verb == history.Deliver
+	if s.Budget != nil && isArrival && (m.late || after.seen == before.seen) {
 		if s.trying.spent.stale++; s.trying.spent.stale > s.Budget.Stale {
 			return
 		}
@@ -154,18 +207,20 @@ func (s *Search) finish(state store.Value, brought network.View) {
 	case store.Barred:
 		sys.Barred = true
 	default:
-		if after.idle++; after.seen != before.seen {
+		if after.seen != before.seen {
 			after.idle = 0
+		} else if after.state != before.state && m.verb != history.Flush {
+			after.idle++
 		}
 		after.read = s.Machine.Read(state)
-		sys.Broken = s.breaks(sys, after)
+		sys.Broken = cmp.Or(sys.Broken, s.breaks(sys, after))
 		if p.Merges == 0 && int(after.idle) > model.MostIdleChanges+p.Restarts {
 			driver.Abort(model.NoFixedPoint)
 		}
 		if m.verb == history.Restart {
 			after.restarts++
 			sys.spent.restarts++
-		} else if m.verb != history.Apply && p.Merges > 0 {
+		} else if isArrival && p.Merges > 0 {
 			sys.spent.merges++
 		}
 		after.delivered = p.Receive(before.inbox(), m.carries).Delivered

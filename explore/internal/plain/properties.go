@@ -19,7 +19,7 @@ func (s *Search) judge(sys *System) {
 		if !sys.oracle(at.seen).MayRefuse(sys.spelt(attempt), at.read) {
 			sys.Broken = model.Refusal
 		}
-	case !sys.Barred && sys.Broken != model.Error && sys.Broken != model.MergeLaws && (p.CheckSpec || p.CheckSequential):
+	case !sys.Barred && sys.Broken != model.Error && sys.Broken != model.MergeLaws && sys.Broken != model.Isolation && (p.CheckSpec || p.CheckSequential):
 		// Only the replica that moved can have broken anything, but at the start all are new.
 		for r := range s.active {
 			if at := sys.replicas[r]; (sys.parent == nil || r == sys.move.replica) && sys.updates.Closed(p.Rules, at.seen) {
@@ -43,12 +43,20 @@ func (s *Search) fitTogether(sys *System) bool {
 func (s *Search) breaks(sys *System, at replica) model.Property {
 	contradicts := func(other replica) bool { return !other.read.IsZero() && at.sighting().Contradicts(other.sighting()) }
 	switch {
+	case s.Problem.CheckGaps && sys.breaksGaps(at):
+		return model.Gaps
 	case at.read.Broken():
 		return model.Invariant
 	case s.Problem.CheckConvergence && slices.ContainsFunc(sys.replicas, contradicts):
 		return model.Convergence
 	}
 	return ""
+}
+
+func (sys *System) breaksGaps(at replica) bool {
+	p := sys.search.Problem
+	sure, doubtful, applies := sys.updates.Doubtful(p.Rules, at.seen, sys.spelt)
+	return applies && p.Type.(model.GapJudge).BreaksGaps(append(sure, p.Setup.Updates...), doubtful, at.read) != nil
 }
 
 func (sys *System) oracle(seen network.View) model.Oracle {

@@ -24,7 +24,7 @@ func (sys *System) Schedule() []history.Step {
 	// A state that arrives late is sent as soon as some replica holds it.
 	unsent := slices.Clone(sys.operands)
 	for _, at := range path[1:] {
-		if m := at.move; m.verb == history.Merge && at.parent.holder(m.from, m.replica) < 0 && !slices.Contains(unsent, m.from) {
+		if m := at.move; m.late && !slices.Contains(unsent, m.from) {
 			unsent = append(unsent, m.from)
 		}
 	}
@@ -54,10 +54,10 @@ func (sys *System) step(names map[held]string) history.Step {
 		u := sys.updates[len(sys.updates)-1]
 		return sys.search.Problem.Step(u.Data.label, u.ID, u.Depth)
 	case history.Merge:
-		if from := sys.parent.holder(m.from, m.replica); from >= 0 {
-			step.From = from
-		} else {
+		if m.late {
 			step.Snapshot = names[m.from]
+		} else if step.From = m.sender; m.sender < 0 {
+			step.From = m.replica
 		}
 	case history.Deliver:
 		for u := range sys.updates.In(m.carries) {

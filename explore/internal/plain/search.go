@@ -27,6 +27,9 @@ type Engine struct {
 	// Memory bounds the bytes spent on the systems of one search.
 	Memory int64
 	Poll   func()
+	// ByViews is for states that cannot be told apart. It takes each step that the network
+	// allows, but of two systems with the same views and reads it goes on from only one.
+	ByViews bool
 
 	// trying is the step that the set is working on, if a search is in progress.
 	trying System
@@ -44,13 +47,14 @@ type Search struct {
 	// Budget, if set, replaces the problem's bound on merges.
 	Budget *model.Budget
 
-	together model.Together
-	planned  map[int]update
-	labels   []model.Label
-	queue    [][]*System // by number of steps
-	fewest   map[xxh3.Uint128]int
-	lawful   map[[3]store.Value]int
-	scratch  []byte
+	together    model.Together
+	planned     map[int]update
+	firstToRead map[model.Read]store.Value
+	labels      []model.Label
+	queue       [][]*System // by number of steps
+	fewest      map[xxh3.Uint128]int
+	lawful      map[[3]store.Value]int
+	scratch     []byte
 }
 
 // Run visits each reachable system once, and each step that is refused or
@@ -89,7 +93,7 @@ func (e *Engine) Hung() *model.Finding {
 
 func (s *Search) start() {
 	s.fewest, s.lawful = map[xxh3.Uint128]int{}, map[[3]store.Value]int{}
-	s.together = s.Problem.Together()
+	s.together, s.firstToRead = s.Problem.Together(), map[model.Read]store.Value{}
 	if h := s.Only; h != nil {
 		s.planned = map[int]update{}
 		bit := func(i int) int { return int(h.Owner[i])*s.Ops + h.Earlier(i).Len() }
@@ -108,6 +112,9 @@ func (s *Search) start() {
 	s.trying = *root
 	for r := range s.active {
 		at := replica{held: held{state: s.Machine.Do(store.New.Of(0, store.Value(r))).Value}}
+		if s.ByViews {
+			at.by = int8(r)
+		}
 		if at.read = s.Machine.Read(at.state); at.state == store.Failed {
 			root.Broken = model.Error
 		} else if root.Broken == "" {
@@ -172,11 +179,13 @@ func (e *Engine) Outcome(h *model.History, replicas uint8) (outcome model.Outcom
 
 // Admits reports whether the network and the bound on merges allow a shape.
 func Admits(p *model.Problem, shape *model.Shape, memory int64, poll func()) (reached bool) {
-	if p.Network != network.Sync && p.Merges == 0 || p.Budgets != nil {
+	if p.Network != network.Sync && (p.Merges == 0 || p.Budgets != nil) {
 		return true
 	}
 	views := Engine{Problem: p.Unchecked(), Machine: oneState{}, Memory: memory, Poll: poll}
-	views.Problem.Restarts = 0
+	if views.Problem.Restarts = 0; p.Budgets != nil {
+		views.Problem.Merges = 0
+	}
 	views.Confined(&model.History{Shape: *shape}, p.Everyone()).Run(func(sys *System) bool {
 		reached = sys.Updates() == shape.Size
 		return !reached

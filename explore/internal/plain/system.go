@@ -18,6 +18,8 @@ import (
 type held struct {
 	state store.Value
 	seen  network.View
+	// by is its replica, in a search by views. Other searches can tell by the state, if it matters.
+	by int8
 }
 
 type replica struct {
@@ -75,6 +77,9 @@ type move struct {
 	replica int
 	from    held         // Merge
 	carries network.View // Deliver
+	// sender holds from now, or is -1 if the state is late or the receiver's own.
+	sender int
+	late   bool
 }
 
 // final systems end a schedule.
@@ -82,6 +87,9 @@ func (sys *System) final() bool { return sys.Refused || sys.Barred || sys.Broken
 
 // Updates counts the updates, a last one that did not succeed included.
 func (sys *System) Updates() int { return len(sys.updates) }
+
+// IdleChanges counts how often the state of the last step's replica has changed since it saw a new update.
+func (sys *System) IdleChanges() int { return int(sys.mover().idle) }
 
 // Steps is the length of the schedule, in which a late state counts as two.
 func (sys *System) Steps() int { return sys.steps }
@@ -125,7 +133,8 @@ func (sys *System) Peers() []store.Value {
 }
 
 func (sys *System) hold(h held) {
-	if p := sys.search.Problem; (p.MergesLate() || p.CheckMergeLaws || sys.search.together != nil) && !slices.Contains(sys.pool, h) {
+	same := func(other held) bool { return sys.search.abstract(other) == sys.search.abstract(h) }
+	if p := sys.search.Problem; (p.MergesLate() || p.CheckMergeLaws || sys.search.together != nil) && !slices.ContainsFunc(sys.pool, same) {
 		sys.pool = append(slices.Clip(sys.pool), h)
 	}
 }
@@ -161,7 +170,10 @@ func (sys *System) appendUpdates(key []byte, withMessages bool) []byte {
 	key = append(key, byte(len(updates)))
 	for _, u := range updates {
 		key = u.Saw.Append(append(binary.AppendUvarint(key, uint64(u.Data.label.Update)), byte(u.Bit), u.Data.label.Skew))
-		if withMessages {
+		if withMessages && sys.search.Problem.Flushes() {
+			key = u.Needs.Append(binary.AppendUvarint(key, uint64(u.Batch)))
+		}
+		if withMessages && !sys.search.ByViews {
 			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(u.Data.message)), uint64(u.Data.from))
 		}
 	}
@@ -172,11 +184,16 @@ func (sys *System) appendKey(key []byte) []byte {
 	key = sys.appendUpdates(key, true)
 	key = append(binary.AppendUvarint(key, uint64(sys.spent.merges)), byte(sys.spent.stale))
 	for _, r := range sys.replicas {
-		key = r.delivered.Append(append(r.appendKey(key), r.restarts))
+		key = r.delivered.Append(append(sys.search.abstract(r.held).appendKey(key), r.restarts))
 	}
 	var room [32]held
-	pool := append(room[:0], sys.pool...)
-	slices.SortFunc(pool, func(a, b held) int { return cmp.Or(cmp.Compare(a.state, b.state), a.seen.Compare(b.seen)) })
+	pool := room[:0]
+	for _, h := range sys.pool {
+		pool = append(pool, sys.search.abstract(h))
+	}
+	slices.SortFunc(pool, func(a, b held) int {
+		return cmp.Or(cmp.Compare(a.state, b.state), a.seen.Compare(b.seen), cmp.Compare(a.by, b.by))
+	})
 	for _, h := range pool {
 		key = h.appendKey(key)
 	}
@@ -184,5 +201,17 @@ func (sys *System) appendKey(key []byte) []byte {
 }
 
 func (h held) appendKey(key []byte) []byte {
-	return h.seen.Append(binary.LittleEndian.AppendUint32(key, uint32(h.state)))
+	return h.seen.Append(append(binary.LittleEndian.AppendUint32(key, uint32(h.state)), byte(h.by)))
+}
+
+// abstract replaces a state by the first that gave the same read, in a search by views.
+func (s *Search) abstract(h held) held {
+	if s.ByViews {
+		read := s.Machine.Read(h.state)
+		if _, known := s.firstToRead[read]; !known {
+			s.firstToRead[read] = h.state
+		}
+		h.state = s.firstToRead[read]
+	}
+	return h
 }

@@ -31,7 +31,7 @@ func (r *run) loadCheckpoint() (*search.Checkpoint, error) {
 		"--network": out.Bounds.Network, "--duplicates": strconv.FormatBool(out.Bounds.Duplicates),
 		"--restarts": strconv.Itoa(r.Restarts), "--skew": strconv.Itoa(r.Skew), "--merges": strconv.Itoa(r.Merges),
 		"--symmetry": strconv.FormatBool(r.usesSymmetry()), "--full-closure": strconv.FormatBool(r.FullClosure),
-		"--setup": out.Bounds.Setup, "updates": strings.Join(r.sides[0].Info.Updates, ", "),
+		"--complete": map[bool]string{true: "true"}[r.Complete], "--setup": out.Bounds.Setup, "updates": strings.Join(r.sides[0].Info.Updates, ", "),
 		"--shard": fmt.Sprintf("%d/%d", r.Shard, max(r.Shards, 1)),
 	}}
 	if err := checkpoint.Load(); err != nil || checkpoint.Position == nil {

@@ -31,6 +31,9 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 	for _, part := range parts {
 		addLevels(r, part.Shard.Levels[:levels])
 		addAssumptions(r, part.Assumptions)
+		if r.Exhaustive == nil || *r.Exhaustive {
+			r.Exhaustive = cmp.Or(part.Exhaustive, r.Exhaustive)
+		}
 	}
 	if r.Counterexample, err = smallestCounterexample(parts); err != nil {
 		return nil, err

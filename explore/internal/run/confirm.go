@@ -29,6 +29,9 @@ func (r *run) confirm(found *outcome) error {
 			found.counterexamples = append(found.counterexamples, c)
 		}
 	}
+	if found.Growth != nil && found.Findings == nil {
+		return r.showGrowth(found)
+	}
 	if found.Findings != nil && found.counterexamples == nil {
 		found.Stopped = model.Unconfirmed{Finding: found.Findings[0]}
 	}
@@ -39,14 +42,19 @@ func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
 	// A set that draws random values may need luck to fail again.
 	const tries = 50
 	for try := range tries {
-		// The idle replicas are left out, unless their number matters to the set.
+		// The idle replicas and keys are left out, unless they matter to the set.
 		p := narrowed(r.sides[f.Side], f.Steps, try%2*f.Replicas)
-		traced, _, err := r.trace(context.WithoutCancel(r.ctx), p, f.Steps, f.Property == model.Hang && !p.CheckMergeLaws)
+		if try%4 == 3 {
+			p.Type = r.sides[f.Side].Type
+		}
+		traced, _, err := r.trace(context.WithoutCancel(r.ctx), p, f.Steps)
 		if err != nil {
 			return nil, err
 		}
 		if v := traced.Violation; v != nil && (try > 1 || v.Property == f.Property) {
-			return counterexample(p, traced), nil
+			c := counterexample(p, traced)
+			r.hint(p, traced, c)
+			return c, nil
 		}
 	}
 	return nil, nil
@@ -59,17 +67,13 @@ func narrowed(p *model.Problem, steps []history.Step, replicas int) *model.Probl
 	return &narrow
 }
 
-// trace runs steps on fresh replicas, up to the first that is impossible. If the last is known to hang, it is not run.
-func (r *run) trace(ctx context.Context, p *model.Problem, steps []history.Step, lastHangs bool) (traced *live.Run, impossible, err error) {
+// trace runs steps on fresh replicas, up to the first that is impossible.
+func (r *run) trace(ctx context.Context, p *model.Problem, steps []history.Step) (traced *live.Run, impossible, err error) {
 	err = r.pool[0].Run(ctx, func() {
 		traced = live.Start(p, r.pool[0].Driver(p), live.Traced)
 		traced.SetUp()
 		for i := 0; i < len(steps) && impossible == nil; i++ {
-			if lastHangs && i == len(steps)-1 {
-				traced.WouldHang(steps[i])
-			} else {
-				impossible = traced.Step(steps[i])
-			}
+			impossible = traced.Step(steps[i])
 		}
 		traced.Finish()
 		traced.Close()
@@ -89,7 +93,7 @@ func (r *run) repeatBoth(f *model.Finding) (*report.Counterexample, error) {
 	for side, steps := range [][]history.Step{f.Steps, f.Against} {
 		problems[side] = narrowed(r.sides[side], steps, f.Size().HighestReplica+1)
 		var err error
-		if runs[side], _, err = r.trace(context.WithoutCancel(r.ctx), problems[side], steps, false); err != nil {
+		if runs[side], _, err = r.trace(context.WithoutCancel(r.ctx), problems[side], steps); err != nil {
 			return nil, err
 		}
 		if runs[side].Violation != nil {

@@ -23,7 +23,7 @@ func Estimate(ctx context.Context, set impls.Set, o Options) (histories, seconds
 		// The pace is taken from the second half of the trial, when the caches have begun to pay.
 		began := time.Now()
 		var half, at search.Progress
-		found, err := brief.searchAdapting(func(at search.Progress) {
+		found, err := brief.searchAll(func(at search.Progress) {
 			if at.Elapsed <= trial/2 {
 				half = at
 			} else if at.Elapsed >= trial-search.ProgressEvery/2 {

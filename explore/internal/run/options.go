@@ -19,33 +19,33 @@ import (
 
 // Options are explore.Options, which says what each means. The two convert only while their fields are the same.
 type Options struct {
-	Replicas, Ops, Elements int
-	ElementNames            []string
-	Setup                   string
-	Spec                    *spec.Spec
-	Specs                   []*spec.Spec
-	Properties              []string
-	Network                 string
-	Duplicates              bool
-	Restarts, Skew, Merges  int
-	Engine                  string
-	NoSymmetry, FullClosure bool
-	All, Workers            int
-	Memory                  int64
-	Timeout, CallTimeout    time.Duration
-	Shard, Shards           int
-	Checkpoint              string
-	CheckpointEvery         time.Duration
-	Seed                    uint64
-	Runs                    int
-	Progress                func(share float64, stage string)
-	Notify                  func(message string)
+	Replicas, Ops, Elements           int
+	ElementNames                      []string
+	Setup                             string
+	Spec                              *spec.Spec
+	Specs                             []*spec.Spec
+	Properties                        []string
+	Network                           string
+	Duplicates                        bool
+	Restarts, Skew, Merges            int
+	Engine                            string
+	NoSymmetry, FullClosure, Complete bool
+	All, Workers                      int
+	Memory                            int64
+	Timeout, CallTimeout              time.Duration
+	Shard, Shards                     int
+	Checkpoint                        string
+	CheckpointEvery                   time.Duration
+	Seed                              uint64
+	Runs                              int
+	Progress                          func(share float64, stage string)
+	Notify                            func(message string)
 }
 
 // The names that [Options] accept.
 var (
 	networks   = []string{string(network.Sync), string(network.Async), string(network.Causal), string(network.FIFO), string(network.Unordered)}
-	properties = []string{string(model.Spec), string(model.Convergence), string(model.MergeLaws), string(model.Sequential)}
+	properties = []string{string(model.Spec), string(model.Convergence), string(model.MergeLaws), string(model.Sequential), string(model.Gaps)}
 	engines    = []string{"fast", "plain"}
 )
 

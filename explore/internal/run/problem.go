@@ -24,14 +24,16 @@ func (r *run) pose(sets []impls.Set) error {
 		if set == nil {
 			return errors.New("the set is nil")
 		}
-		p := &model.Problem{Side: side, Set: set, Replicas: r.Replicas, Ops: r.Ops, Restarts: r.Restarts, Skew: r.Skew, Merges: r.Merges}
+		p := &model.Problem{Side: side, Set: set, Replicas: r.Replicas, Ops: r.Ops, Restarts: r.Restarts, Skew: r.Skew, Merges: r.Merges, CoverAll: r.Complete}
 		if err := r.pool[0].Run(r.ctx, func() { p.Info = r.pool[0].Driver(p).Info }); err != nil {
 			return err
 		}
 		if err := chooseNetwork(p, r.Options, len(sets) > 1); err != nil {
 			return err
 		}
-		sides = append(sides, p)
+		if sides = append(sides, p); p.Info.Note != "" {
+			r.Notify(p.Info.Note)
+		}
 	}
 	if named := network.Name(r.Network); named != "" && !slices.ContainsFunc(sides, func(p *model.Problem) bool { return p.Network == named }) {
 		return fmt.Errorf("neither %s nor %s can use the %s network", sides[0].Info.Name, sides[1].Info.Name, named)
@@ -53,7 +55,7 @@ func (r *run) pose(sets []impls.Set) error {
 // chooseNetwork leaves a flag that suits only the other set of a comparison to that set.
 func chooseNetwork(p *model.Problem, o Options, comparing bool) error {
 	info := p.Info
-	p.Rules = network.Rules{Network: network.Default(info.Style), Style: info.Style, CanJoin: info.CanJoin}
+	p.Rules = network.Rules{Network: network.Default(info.Style), Style: info.Style, CanJoin: info.CanJoin, CanFlush: info.CanFlush, OmitsParked: info.OmitsParked}
 	switch named := network.Name(o.Network); {
 	case named == "":
 	case info.Style == impls.Delta || named.CarriesMessages() == (info.Style == impls.Op):
@@ -82,6 +84,13 @@ func chooseProperties(p *model.Problem, chosen []string) error {
 	if p.CheckSequential && p.Info.Updates != nil {
 		return fmt.Errorf("sequential needs an ordinary counterpart to compare with, and %s lists updates of its own", p.Info.Name)
 	}
+	if p.CheckGaps = wants(model.Gaps); p.CheckGaps {
+		if _, can := p.Type.(model.GapJudge); !can || p.Spec == spec.None {
+			return fmt.Errorf("gaps needs a set and a specification to hold it to, and %s is held to %s", p.Info.Name, p.Spec)
+		} else if !p.Network.LeavesGaps() {
+			return fmt.Errorf("gaps needs a network that leaves some, and %s leaves none: use --network fifo or unordered", p.Network)
+		}
+	}
 	if p.CheckMergeLaws && !p.MergesStates() {
 		return fmt.Errorf("merge-laws needs a set that merges states, and %s is op-based", p.Info.Name)
 	}
@@ -90,7 +99,7 @@ func chooseProperties(p *model.Problem, chosen []string) error {
 
 // checked lists the properties that a problem checks.
 func checked(p *model.Problem) (names []string) {
-	for i, on := range []bool{p.CheckSpec, p.CheckConvergence, p.CheckMergeLaws, p.CheckSequential} {
+	for i, on := range []bool{p.CheckSpec, p.CheckConvergence, p.CheckMergeLaws, p.CheckSequential, p.CheckGaps} {
 		if on {
 			names = append(names, properties[i])
 		}

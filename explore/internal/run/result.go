@@ -34,20 +34,23 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 		if found.Findings != nil || errors.Is(found.Stopped, model.NothingAccepted) {
 			return out, nil
 		} else if found.searched {
-			out.Summary += scopeOf(out).SoFar()
+			out.Summary, out.Trace = out.Summary+found.growth+scopeOf(out).SoFar(), found.growing
 		} else if found.sampled != nil {
 			out.Summary += words.RunsSoFar(found.sampled.Runs, r.Runs)
 		}
 	case found.sampled != nil:
 		out.Verdict, out.Summary = report.Pass, scopeOf(out).Sampled(r.Runs)
-		out.Assumptions = append(out.Assumptions, words.Limits(r.sides[0])...)
+		out.Assumptions = slices.Concat(out.Assumptions, refusals(out), words.Limits(r.sides[0]))
 	case found.replayed != nil:
 		out.Verdict, out.Histories, out.Summary = report.Pass, 1, scopeOf(out).Replayed(true, 0, found.steps)
 	default:
 		out.Verdict, out.Summary = report.Pass, scopeOf(out).Searched(r.sides)
 	}
-	if found.searched {
+	if addAssumptions(out, r.notes); found.searched {
 		r.assume(out)
+	}
+	if found.searched || found.sampled != nil {
+		out.Exhaustive = new(found.searched && !slices.ContainsFunc(r.sides, func(p *model.Problem) bool { return !p.Exhaustive() }))
 	}
 	return out, nil
 }
@@ -85,6 +88,9 @@ func (r *run) heading(command string) *report.Report {
 	var used []string
 	for _, p := range r.sides {
 		used, b.Duplicates = append(used, string(p.Network)), b.Duplicates || p.Duplicates
+		if p.Budgets != nil && p.Exhaustive() {
+			continue // its cover has no bound
+		}
 		if b.Merges == 0 || p.Merges > 0 && p.Merges < b.Merges {
 			b.Merges = p.Merges
 		}
@@ -169,11 +175,24 @@ func (r *run) assume(out *report.Report) {
 	if out.Symmetry && out.Verdict != report.Fail {
 		addAssumptions(out, []string{words.Symmetry})
 	}
+	if out.Verdict != report.Fail {
+		addAssumptions(out, refusals(out))
+	}
 	for _, p := range r.sides {
 		if addAssumptions(out, words.MergeBound(p)); out.Verdict != report.Fail {
 			addAssumptions(out, words.Assumptions(p, sample.SharingRuns(p)))
 		}
 	}
+}
+
+func refusals(out *report.Report) []string {
+	var kinds []string
+	for _, kind := range slices.Sorted(maps.Keys(out.Updates)) {
+		if out.Updates[kind].Refused > 0 {
+			kinds = append(kinds, kind)
+		}
+	}
+	return words.Refusals(kinds)
 }
 
 func addAssumptions(out *report.Report, more []string) {

@@ -28,6 +28,12 @@ type run struct {
 	sides []*model.Problem
 	// refusesAll: some set accepts no first update at any replica.
 	refusesAll bool
+	// started: the first update has been tried, which can be done only once.
+	started    bool
+	checkpoint *search.Checkpoint
+	// unconfirmed is the last attempt's finding, if live replicas did not repeat it. notes say what was found wanting.
+	unconfirmed *model.Finding
+	notes       []string
 }
 
 // command is what differs between commands.
@@ -46,6 +52,9 @@ type outcome struct {
 	// replayed is the run of a replay, of so many steps.
 	replayed *live.Run
 	steps    int
+	// growing is a run in which a state keeps changing, and growth says how.
+	growing *report.Trace
+	growth  string
 	// counterexamples have shown on fresh replicas.
 	counterexamples []*report.Counterexample
 }
@@ -66,14 +75,14 @@ func (c command) execute(ctx context.Context, o Options, sets ...impls.Set) (r *
 func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
 	var found outcome
 	err := r.pose(sets)
-	if err == nil {
-		found, err = r.selfTest()
+	for again := err == nil; again; again = r.learn(found, err) {
+		found, err = r.attempt(c)
 	}
-	if err == nil && found.counterexamples == nil {
-		found, err = c.search(&r)
+	if errors.As(err, &model.Learnt{}) || errors.Is(err, model.Nondeterministic) {
+		found, err = outcome{Result: search.Result{Stopped: model.Nondeterministic}, searched: found.searched}, nil
 	}
-	if err == nil {
-		err = r.confirm(&found)
+	if r.unconfirmed != nil && found.counterexamples == nil && found.Stopped == nil {
+		found.Stopped, found.Findings = model.Unconfirmed{Finding: r.unconfirmed}, []*model.Finding{r.unconfirmed} // it failed once
 	}
 	if err != nil && r.ctx.Err() != nil && errors.Is(err, r.ctx.Err()) {
 		found.Stopped, err = err, nil
@@ -82,6 +91,17 @@ func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
 		return nil, err
 	}
 	return r.result(c.name, found)
+}
+
+// attempt ends with a [model.Learnt] if a set turns out to need another method.
+func (r *run) attempt(c command) (found outcome, err error) {
+	if found, err = r.selfTest(); err == nil && found.counterexamples == nil {
+		found, err = c.search(r)
+	}
+	if err == nil {
+		err = r.confirm(&found)
+	}
+	return found, err
 }
 
 // withSessions completes the options, applies the timeout, and closes the sessions

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/internal/search"
@@ -31,47 +32,83 @@ func Compare(ctx context.Context, a, b impls.Set, o Options) (*report.Report, er
 
 func (r *run) search() (outcome, error) {
 	if r.Progress == nil {
-		return r.searchAdapting(nil)
+		return r.searchAll(nil)
 	}
-	return r.searchAdapting(func(at search.Progress) {
+	return r.searchAll(func(at search.Progress) {
 		r.Progress(at.Share, words.Stage(r.sides[0], at.Size, at.Closing && !r.FullClosure))
 	})
 }
 
-// searchAdapting searches, and starts again if a set turns out to need another method.
-func (r *run) searchAdapting(progress func(search.Progress)) (outcome, error) {
-	checkpoint, err := r.loadCheckpoint()
-	for err == nil {
-		for _, p := range r.sides {
-			if !p.CanIntern() && p.Merges == 0 {
-				stateless.BoundMerges(p)
-			}
-		}
-		var result search.Result
-		result, err = r.searchOnce(checkpoint, progress)
-		learnt, is := errors.AsType[model.Learnt](err)
-		if !is {
-			return outcome{Result: result, searched: err == nil}, err
-		}
-		if err = nil; !r.sides[learnt.Side].Learn(learnt.Traits) {
-			return outcome{Result: search.Result{Stopped: model.Nondeterministic}, searched: true}, nil
-		}
-		if checkpoint != nil {
-			checkpoint.Position = nil
+// searchAll searches the system that the bounds give, and then those with fewer replicas.
+func (r *run) searchAll(progress func(search.Progress)) (found outcome, err error) {
+	if r.checkpoint == nil {
+		if r.checkpoint, err = r.loadCheckpoint(); err != nil {
+			return found, err
 		}
 	}
-	return outcome{}, err
+	for _, p := range r.sides {
+		if err := r.adapt(p); err != nil { // a checkpoint may have brought traits
+			return found, err
+		} else if !p.CanIntern() && r.Merges == 0 {
+			stateless.BoundMerges(p)
+		}
+	}
+	found.searched = true
+	found.Result, err = r.searchOnce(r.plan(r.sides, progress))
+	for replicas := r.Replicas - 1; replicas >= max(r.sides[0].Setup.Replicas, 1) && err == nil && found.Stopped == nil && r.Shard == 0; replicas-- {
+		err = r.searchFewer(replicas, &found.Result)
+	}
+	return found, err
 }
 
-func (r *run) searchOnce(checkpoint *search.Checkpoint, progress func(search.Progress)) (search.Result, error) {
+func (r *run) plan(sides []*model.Problem, progress func(search.Progress)) search.Plan {
 	plan := search.Plan{
-		Sides: r.sides, UpTo: r.Ops, Plain: r.Engine == "plain", Symmetry: r.usesSymmetry(), FullClosure: r.FullClosure, Wanted: r.All,
-		Pool: r.pool, Memory: r.Memory, Shard: r.Shard, Shards: max(r.Shards, 1), Checkpoint: checkpoint, Progress: progress,
+		Sides: sides, UpTo: r.Ops, Plain: r.Engine == "plain", Symmetry: r.usesSymmetry(), FullClosure: r.FullClosure, Wanted: r.All,
+		Pool: r.pool, Memory: r.Memory, Shard: r.Shard, Shards: max(r.Shards, 1), Checkpoint: r.checkpoint, Progress: progress,
 	}
-	if slices.ContainsFunc(r.sides, func(p *model.Problem) bool { return p.Traits.Random && (p.CanIntern() || !p.Info.Remote) }) {
+	if slices.ContainsFunc(sides, func(p *model.Problem) bool { return p.Traits.Random && (p.CanIntern() || !p.Info.Remote) }) {
 		// No other session could rebuild its states, and its source of randomness may not be safe to share.
 		plan.Pool = r.pool[:1]
 	}
+	return plan
+}
+
+// searchFewer searches the system whose replicas are told that there are fewer of them, and keeps a smaller finding.
+func (r *run) searchFewer(replicas int, all *search.Result) error {
+	var sides []*model.Problem
+	canTell := false
+	for _, p := range r.sides {
+		fewer := *p
+		fewer.Replicas, sides = replicas, append(sides, &fewer)
+		err := r.pool[0].Run(r.ctx, func() { canTell = canTell || r.pool[0].Driver(p).CanTell(p, replicas) })
+		if canTell = canTell || err != nil; err != nil && !errors.Is(err, driver.ErrHang) && r.ctx.Err() == nil {
+			return err
+		}
+	}
+	if all.Findings != nil && (r.All > 1 || all.Findings[0].Property == model.Isolation) {
+		return nil
+	}
+	plan := r.plan(sides, nil)
+	if plan.Shards, plan.Checkpoint = 1, nil; !canTell {
+		// Only a dump that leaves the number out could hide anything, and the cheap sizes would show that.
+		const cheap = 5
+		plan.UpTo = max(min(r.Ops, cheap), r.Ops-2)
+	}
+	if all.Findings != nil {
+		plan.UpTo = min(plan.UpTo, all.Findings[0].Size().Updates)
+	}
+	fewer, err := search.Run(r.ctx, plan)
+	if fewer.Findings != nil && (all.Findings == nil || fewer.Findings[0].Size().Compare(all.Findings[0].Size()) < 0) {
+		all.Findings, all.Smallest = fewer.Findings, fewer.Smallest
+	}
+	if all.Stopped, all.Growth = fewer.Stopped, fewer.Growth; len(fewer.Levels) <= plan.UpTo {
+		all.Levels = all.Levels[:min(len(all.Levels), len(fewer.Levels))]
+	}
+	all.Smallest = all.Smallest && fewer.Stopped == nil
+	return err
+}
+
+func (r *run) searchOnce(plan search.Plan) (search.Result, error) {
 	sampled, err := r.lookForSharing()
 	if err != nil {
 		return search.Result{}, err
@@ -90,7 +127,7 @@ func (r *run) searchOnce(checkpoint *search.Checkpoint, progress func(search.Pro
 		plan.UpTo, plan.Known = min(size, r.Ops), sampled
 	}
 	result, err := search.Run(r.ctx, plan)
-	if err != nil && sampled.Property == model.Isolation {
+	if (err != nil || errors.Is(result.Stopped, model.Nondeterministic)) && sampled.Property == model.Isolation {
 		// Shared memory also upsets the search, which is then no news.
 		result, err = search.Result{Stopped: model.Upset}, nil
 	}

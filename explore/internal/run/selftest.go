@@ -1,11 +1,12 @@
 package run
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 )
@@ -18,15 +19,20 @@ func (r *run) selfTest() (outcome, error) {
 		} else if c != nil {
 			return outcome{counterexamples: []*report.Counterexample{c}}, nil
 		}
-		err := r.pool[0].Run(r.ctx, func() { p.Traits = r.pool[0].Driver(p).SelfTest(p) })
+		err := r.pool[0].Run(r.ctx, func() {
+			if p.Learn(r.pool[0].Driver(p).SelfTest(p)); !p.Info.CanDump && !p.Traits.Random {
+				p.Learn(model.Traits{Random: !sample.Replays(p, r.pool[0].Driver(p))})
+			}
+		})
 		// The search meets a hang again, and knows its schedule.
-		if err != nil && !errors.Is(err, driver.ErrHang) {
+		if errors.Is(err, driver.ErrHang) {
+			err = nil
+		}
+		if err = cmp.Or(err, r.adapt(p)); err != nil {
 			return outcome{}, err
 		}
-		if p.CheckMergeLaws && !p.CanIntern() {
-			return outcome{}, fmt.Errorf("merge-laws compares states, so %s needs dump, and clone if it draws random values", p.Info.Name)
-		}
 	}
+	r.started = true
 	return outcome{}, nil
 }
 
@@ -35,12 +41,12 @@ func (r *run) selfTest() (outcome, error) {
 // keep the update, so this can be seen only once, before anything else has run.
 func (r *run) tryFirstUpdate(p *model.Problem) (*report.Counterexample, error) {
 	alphabet := p.Type.Alphabet()
-	for replica := range p.Replicas {
+	for replica := 0; replica < p.Replicas && !r.started; replica++ {
 		for _, update := range alphabet.Warmup {
 			steps := []history.Step{p.Step(model.Label{Update: uint16(update)}, history.ID{Replica: replica, Seq: 1}, 1)}
 			pair := narrowed(p, steps, min(p.Replicas, 2))
 			pair.CheckMergeLaws = false
-			traced, impossible, err := r.trace(r.ctx, pair, steps, false)
+			traced, impossible, err := r.trace(r.ctx, pair, steps)
 			if err != nil {
 				return nil, err
 			}
@@ -54,6 +60,6 @@ func (r *run) tryFirstUpdate(p *model.Problem) (*report.Counterexample, error) {
 			}
 		}
 	}
-	r.refusesAll = true
+	r.refusesAll = r.refusesAll || !r.started
 	return nil, nil
 }

@@ -30,6 +30,10 @@ func play(p *model.Problem, run *live.Run, s script) {
 		case history.Apply:
 			pl.update(m)
 		case history.Send:
+			if p.Flushes() && (m.pick%2 == 0 || !p.MergesLate()) {
+				pl.take(history.Step{Verb: history.Flush, Replica: m.replica})
+				continue
+			}
 			if p.MergesLate() && pl.take(history.Step{Verb: history.Send, Replica: m.replica, Snapshot: snapshotName(pl.sent)}) {
 				pl.sent++
 			}
@@ -101,23 +105,26 @@ func (pl *player) arrival(m move) {
 // deliver hands over a few messages, since a run has many more to deliver than updates.
 func (pl *player) deliver(m move) {
 	pick := m.pick / 4
+	if pl.p.Flushes() && pick%3 < 2 {
+		pl.take(history.Step{Verb: history.Flush, Replica: m.peer})
+	}
 	for range 1 << (pick % 4) {
 		candidates, repeats := pl.run.Deliverable(m.replica)
 		if m.late && len(repeats) > 0 && pick/4%2 == 1 {
 			candidates = repeats
 		}
-		if fromPeer := slices.DeleteFunc(slices.Clone(candidates), func(id history.ID) bool { return id.Replica != m.peer }); len(fromPeer) > 0 {
+		if fromPeer := slices.DeleteFunc(slices.Clone(candidates), func(tags []history.ID) bool { return tags[0].Replica != m.peer }); len(fromPeer) > 0 {
 			candidates = fromPeer
 		}
 		if len(candidates) == 0 || !pl.mayArrive() {
 			return
 		}
 		// Half the time the oldest: under unordered delivery the oracle would otherwise seldom apply.
-		first := candidates[0]
+		joined := candidates[0]
 		if pick/8%2 == 1 {
-			first = candidates[pick/16%len(candidates)]
+			joined = candidates[pick/16%len(candidates)]
 		}
-		joined := []history.ID{first}
+		first := joined[0]
 		for pl.p.Joins() && len(joined) <= pick/32%4 {
 			joined = append(joined, history.ID{Replica: first.Replica, Seq: first.Seq + len(joined)})
 		}

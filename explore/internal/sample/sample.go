@@ -3,6 +3,7 @@ package sample
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -138,11 +139,16 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	return result, nil
 }
 
+// mostMerges keeps the runs before a search short, because some sets' states double with each merge.
+const mostMerges = 8
+
 // SharingRuns is how many random runs [Sharing] adds to its chosen ones. They
 // are all that goes on after a refusal, so they are more where that matters.
 func SharingRuns(p *model.Problem) int {
 	if p.Traits.RefusalWrites {
 		return 3000
+	} else if !p.Info.CanDump {
+		return 500 // nothing else runs a merge from a replica that goes on
 	}
 	return 100
 }
@@ -152,9 +158,7 @@ func SharingRuns(p *model.Problem) int {
 // with a step on either side of an arrival, then some longer ones.
 func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor) (*model.Finding, error) {
 	s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
-	// Shared memory shows in reads, so the laws would only cost time. The
-	// merges are few because some sets' states double with each.
-	const mostMerges = 8
+	// Shared memory shows in reads, so the laws would only cost time.
 	brief := *p
 	if brief.CheckMergeLaws = false; p.Merges == 0 || p.Budgets != nil {
 		brief.Merges = mostMerges
@@ -173,6 +177,37 @@ func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Superviso
 		_, err = s.conclude(ctx)
 	}
 	return s.finding, err
+}
+
+// Replays reports whether states and messages that are made again by replay do as the real ones.
+// That is how random values show in a set with no dump.
+func Replays(p *model.Problem, d *driver.Driver) bool {
+	const runs, leastUpdates, mostUpdates = 40, 6, 8
+	brief := p.Unchecked()
+	// With one receiver and no repeats, the first run needs no copy of a message either.
+	brief.Replicas, brief.Duplicates = max(2, p.Setup.Replicas), false
+	brief.Ops, brief.Merges = min(max(p.Ops, leastUpdates), mostUpdates), mostMerges
+	generator := scripts(brief)
+	for n := range runs {
+		sc := nth(generator, 2, n)
+		sc.moves = slices.DeleteFunc(sc.moves, func(m move) bool { return m.verb == history.Send })
+		var reads [2][]model.Read
+		for i, mode := range []live.Mode{live.Thorough, live.Replayed} {
+			run := live.Start(brief, d, mode)
+			run.SetUp()
+			play(brief, run, sc)
+			run.Close()
+			// What follows a fault of the set's own is no evidence.
+			if reads[i] = run.Reads; i == 0 && run.Violation != nil {
+				reads[1] = reads[0]
+				break
+			}
+		}
+		if !slices.Equal(reads[0], reads[1]) {
+			return false
+		}
+	}
+	return true
 }
 
 func shortScripts(p *model.Problem) []script {

@@ -26,6 +26,7 @@ func (w *worker) searchPlainly(size int) {
 			}
 		}
 	}
+	w.engines[0].machine.Examine()
 	level.Shapes = uint64(w.shapes()[size])
 	w.tracker.record(0, level)
 }

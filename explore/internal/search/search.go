@@ -57,6 +57,8 @@ type Result struct {
 	ShortcutUpTo int
 	// Forecast gives the progress at the end.
 	Forecast func() Progress
+	// Growth, if there is no fixed point, is a schedule whose last step changes a state without a new update.
+	Growth *model.Finding
 }
 
 type search struct {
@@ -100,13 +102,17 @@ func Run(ctx context.Context, plan Plan) (Result, error) {
 	if errors.Is(stopped, driver.ErrHang) {
 		stopped = s.locateHang(ctx)
 	}
+	var growth *model.Finding
+	if errors.Is(stopped, model.NoFixedPoint) {
+		growth = s.locateGrowth(ctx)
+	}
 	var unfinished model.Unfinished
 	if stopped != nil && !errors.As(stopped, &unfinished) && !errors.Is(stopped, ctx.Err()) {
 		return Result{}, stopped
 	}
 	settled := s.smallest.settled > 0
 	s.smallest.closeLevel()
-	return Result{s.tracker.Levels, s.smallest.findings(), settled, stopped, s.tracker.ShortcutUpTo, s.forecast}, nil
+	return Result{s.tracker.Levels, s.smallest.findings(), settled, stopped, s.tracker.ShortcutUpTo, s.forecast, growth}, nil
 }
 
 func newSearch(plan Plan) *search {

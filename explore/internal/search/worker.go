@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
@@ -29,6 +30,7 @@ type worker struct {
 type engine struct {
 	*fast.Engine
 	exact
+	machine *store.Machine
 }
 
 type exact interface {
@@ -45,19 +47,24 @@ func (w *worker) open() {
 	for side := len(w.engines); side < len(w.Sides); side++ {
 		p := w.Sides[side]
 		config := fast.Config{
-			Symmetry: w.Symmetry, Unproven: w.Plain || !p.CanIntern(),
+			Symmetry: w.Symmetry, Unproven: w.Plain && p.CanIntern() || !p.CanIntern() && !p.Covers(0, 0),
 			Suspect: func(h *model.History) model.Outcome { return w.suspect(side, h) },
 		}
 		if len(w.Sides) > 1 {
 			config.Visit = w.accepted[side].add
 		}
-		d := w.supervisor.Driver(p)
-		machine := store.NewMachine(p, d, w.caches[side])
-		machine.Uncached = w.Plain
-		e := engine{fast.New(p, machine, config), &plain.Engine{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}}
+		d, cache := w.supervisor.Driver(p), w.caches[side]
 		if !p.CanIntern() {
-			e.exact = stateless.New(p, d, w.memory())
+			cache = store.NewCache(w.memory()) // nothing could show that another session's states are this one's
 		}
+		machine := store.NewMachine(p, d, cache)
+		machine.Uncached = w.Plain && p.CanIntern()
+		e := engine{exact: &plain.Engine{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}, machine: machine}
+		if !p.CanIntern() {
+			schedules := stateless.New(p, d, machine, w.memory())
+			e.exact, config.Passes = schedules, schedules.Passes
+		}
+		e.Engine = fast.New(p, machine, config)
 		w.engines = append(w.engines, e)
 	}
 }
@@ -113,6 +120,10 @@ func (s *search) locateHang(ctx context.Context) error {
 		if !errors.Is(w.stopped, driver.ErrHang) {
 			continue
 		}
+		if p := s.Sides[w.side]; w.engines[w.side].machine.Examining() {
+			// The same call returned on a copy.
+			return model.Learnt{Side: p.Side, Traits: model.Traits{NoClone: p.Info.CanClone, NoDump: !p.Info.CanClone}, Evidence: model.Evidence{Hung: true}}
+		}
 		hung, h := w.engines[w.side].Hung(), w.engines[w.side].History
 		if hung == nil {
 			// A proof has no schedule, so the exact search must meet the call again.
@@ -134,4 +145,33 @@ func (s *search) locateHang(ctx context.Context) error {
 		}
 	}
 	return model.SlowCall
+}
+
+// locateGrowth finds a shortest schedule in which a state keeps changing, on the history that stopped a worker.
+func (s *search) locateGrowth(ctx context.Context) (growth *model.Finding) {
+	for _, w := range s.workers {
+		if !errors.Is(w.stopped, model.NoFixedPoint) {
+			continue
+		}
+		p, most := s.Sides[w.side].Unchecked(), 0
+		p.Restarts = 0
+		// Whatever ends the search early, what it has found by then will do.
+		_ = w.supervisor.Run(ctx, func() {
+			const enough, mostSystems = 2, 20_000
+			d, systems := w.supervisor.Driver(p), 0
+			engine := plain.Engine{Problem: p, Machine: store.NewMachine(p, d, store.NewCache(s.Memory)), Memory: s.Memory, Poll: d.Poll}
+			search := engine.Confined(&w.engines[w.side].History, p.Everyone())
+			if s.Plain {
+				search = &plain.Search{Engine: &engine, Ops: p.Ops, Replicas: p.Everyone(), Keys: math.MaxUint8}
+			}
+			search.Run(func(sys *plain.System) bool {
+				if systems++; sys.IdleChanges() > most {
+					most, growth = sys.IdleChanges(), sys.Finding()
+				}
+				return most < enough && systems < mostSystems
+			})
+		})
+		break
+	}
+	return growth
 }

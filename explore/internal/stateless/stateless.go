@@ -19,6 +19,8 @@ type Engine struct {
 	p      *model.Problem
 	driver *driver.Driver
 	memory int64
+	// byViews settles the histories that get a transition cover.
+	byViews plain.Engine
 	// run is the one in progress, if any.
 	run *live.Run
 	// templates caches the schedules of the shapes met last.
@@ -26,14 +28,17 @@ type Engine struct {
 }
 
 // New returns an engine that calls into d, and lists one shape's schedules within memory bytes.
-func New(p *model.Problem, d *driver.Driver, memory int64) *Engine {
-	return &Engine{p: p, driver: d, memory: memory, templates: map[setting][]template{}}
+func New(p *model.Problem, d *driver.Driver, m *store.Machine, memory int64) *Engine {
+	unbounded := *p
+	unbounded.Merges = 0
+	byViews := plain.Engine{Problem: &unbounded, Machine: m, Memory: memory, Poll: d.Poll, ByViews: true}
+	return &Engine{p: p, driver: d, memory: memory, byViews: byViews, templates: map[setting][]template{}}
 }
 
 // Hung returns the schedule that an abandoned engine was running, or nil if none was.
 func (e *Engine) Hung() *model.Finding {
 	if e.run == nil {
-		return nil
+		return e.byViews.Hung()
 	}
 	e.run.Hung()
 	return e.run.Finding()
@@ -82,6 +87,8 @@ func (e *Engine) templatesOf(c setting) []template {
 	var templates []template
 	covered, made := map[[2]store.Value]bool{}, map[string]bool{}
 	terms := plain.Engine{Problem: e.p.Unchecked(), Machine: symbolic{}, Memory: e.memory, Poll: e.driver.Poll}
+	// With no dump to show whether a merge changes its source, it is taken to, wherever that can be afforded.
+	terms.Problem.Traits.MergeWrites = e.p.Budgets == nil || c.budget.Stale > 0 || e.p.Traits.MergeWrites
 	search := terms.Confined(&model.History{Shape: *shape}, c.replicas)
 	if e.p.Budgets != nil {
 		search.Budget = &c.budget
@@ -134,7 +141,21 @@ func (e *Engine) templatesFor(h *model.History, replicas uint8) (templates []tem
 }
 
 // Outcome finds all that the runs of one history can do on some replicas.
-func (e *Engine) Outcome(h *model.History, replicas uint8) (outcome model.Outcome) {
+func (e *Engine) Outcome(h *model.History, replicas uint8) model.Outcome {
+	outcome := e.runTemplates(h, replicas)
+	if outcome.Violation == nil && e.p.Covers(h.Size, bits.OnesCount8(e.p.Type.Alphabet().KeysOf(h))) {
+		return e.byViews.Outcome(h, replicas)
+	}
+	return outcome
+}
+
+// Passes reports whether the short schedules of a history break nothing. They find
+// what a cover cannot: faults that need a second state at a view, or shared memory.
+func (e *Engine) Passes(h *model.History) bool {
+	return e.runTemplates(h, e.p.Everyone()).Violation == nil
+}
+
+func (e *Engine) runTemplates(h *model.History, replicas uint8) (outcome model.Outcome) {
 	// A round trip to another process costs more than a run, unless deliveries force one anyway.
 	together := 1
 	if e.driver.Info.Remote && !e.p.Delivers() {

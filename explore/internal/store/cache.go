@@ -1,6 +1,7 @@
 package store
 
 import (
+	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 
@@ -15,6 +16,8 @@ import (
 type Cache struct {
 	budget  int64
 	current atomic.Pointer[generation]
+	// calls and updates count those that the set has run. They pace the cross-examination.
+	calls, updates atomic.Int64
 }
 
 // NewCache returns a cache that keeps within about this many bytes.
@@ -36,14 +39,31 @@ type generation struct {
 	cached   int
 	states   []state
 	byDump   map[identity]Value
-	messages []any
-	byText   map[xxh3.Uint128]Value
+	messages []message
+	// byParking numbers the lists of parked messages.
+	byParking map[parking]int32
+	random    *rand.Rand
+	byText    map[xxh3.Uint128]Value
 }
 
 // identity tells states apart. Dumps compare only at one replica.
 type identity struct {
 	dump    xxh3.Uint128
 	replica uint8
+	// parked is the list of messages that came early and left the dump as it was, or 0.
+	// The replica may keep them somewhere unseen, so the list counts, and so does its order.
+	parked int32
+}
+
+// parking is a list of parked messages: an earlier list, and one more.
+type parking struct {
+	earlier int32
+	message Value
+}
+
+type message struct {
+	content any
+	text    xxh3.Uint128
 }
 
 type state struct {
@@ -54,23 +74,27 @@ type state struct {
 	recipe Call
 	// bytes is the rough size of an object in this state.
 	bytes int
+	// sample is the part of its calls that the cross-examination draws on.
+	sample *sample
 }
 
 // Rough costs in bytes, since a set's objects cannot be measured.
 const (
-	stateBytes   = 128
+	stateBytes   = 512
 	objectBytes  = 256
 	bytesPerDump = 8
 )
 
 func newGeneration(budget int64) *generation {
 	return &generation{
-		room:     budget,
-		calls:    newTable(256),
-		states:   make([]state, FirstValue),
-		byDump:   map[identity]Value{},
-		messages: make([]any, FirstValue),
-		byText:   map[xxh3.Uint128]Value{},
+		room:      budget,
+		calls:     newTable(256),
+		states:    make([]state, FirstValue),
+		byDump:    map[identity]Value{},
+		messages:  make([]message, FirstValue),
+		byParking: map[parking]int32{},
+		random:    rand.New(rand.NewPCG(1, 1)),
+		byText:    map[xxh3.Uint128]Value{},
 	}
 }
 
@@ -86,27 +110,36 @@ func (g *generation) spend(bytes int) {
 	}
 }
 
-func (g *generation) internState(id identity, read model.Read, recipe Call, dumpSize int) Value {
+func (g *generation) internState(id identity, read model.Read, recipe Call, dumpSize int) (value Value, isNew bool) {
 	value, known := g.byDump[id]
 	if !known {
 		value = Value(len(g.states))
 		g.byDump[id] = value
-		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize})
+		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize, new(sample)})
 		g.spend(stateBytes + len(read.Content().Text))
 	}
-	return value
+	return value, !known
 }
 
-func (g *generation) internMessage(message any, text []byte) Value {
+func (g *generation) internMessage(content any, text []byte) Value {
 	hash := xxh3.Hash128(text)
 	value, known := g.byText[hash]
 	if !known {
 		value = Value(len(g.messages))
 		g.byText[hash] = value
-		g.messages = append(g.messages, message)
+		g.messages = append(g.messages, message{content, hash})
 		g.spend(objectBytes + bytesPerDump*len(text))
 	}
 	return value
+}
+
+// park returns a list with one more message.
+func (g *generation) park(list int32, message Value) int32 {
+	longer := parking{list, message}
+	if _, known := g.byParking[longer]; !known {
+		g.byParking[longer] = int32(len(g.byParking) + 1)
+	}
+	return g.byParking[longer]
 }
 
 func (g *generation) remember(call Call, result Result) {

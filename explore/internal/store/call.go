@@ -23,7 +23,7 @@ const (
 	mostValues = 1<<24 - 1
 )
 
-// Result is what a call gives: a state (a message, for Join), and the message of an update.
+// Result is what a call gives: a state (a message, for Join), and the message of an update or a flush.
 type Result struct{ Value, Message Value }
 
 // Verb is what a call does.
@@ -36,10 +36,30 @@ const (
 	Merge
 	// MergeBoth merges in both directions, and gives Failed unless they agree.
 	MergeBoth
+	// Sent gives the state that its first operand is left in by being merged into its second.
+	Sent
+	// Deliver leaves a view complete. DeliverEarly brings a new update and leaves a gap. DeliverAgain brings none, to a view with a gap.
 	Deliver
+	DeliverEarly
+	DeliverAgain
 	Join
 	Restart
+	Flush
 )
+
+// Delivery returns the verb for a message that brings a new update or not, to a view that then has a gap or not.
+func Delivery(isNew, leavesGap bool) Verb {
+	switch {
+	case !leavesGap:
+		return Deliver
+	case isNew:
+		return DeliverEarly
+	}
+	return DeliverAgain
+}
+
+// Delivers reports whether the verb is one of those.
+func (verb Verb) Delivers() bool { return Deliver <= verb && verb <= DeliverAgain }
 
 // Call is a verb with its two operands, packed as a cache key.
 type Call uint64
@@ -48,6 +68,9 @@ type Call uint64
 func (verb Verb) Of(a, b Value) Call {
 	return Call(verb)<<56 | Call(a)<<32 | Call(b)
 }
+
+// Source returns the call that gives the source of a merge afterwards.
+func (c Call) Source() Call { return Sent.Of(c.b(), c.a()) }
 
 func (c Call) verb() Verb { return Verb(c >> 56) }
 func (c Call) a() Value   { return Value(c>>32) & mostValues }

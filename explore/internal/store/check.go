@@ -36,7 +36,7 @@ func (m *Machine) Check(absorptions []Absorption, edges []Edge, slots []Value) b
 	}
 	if len(m.missed) > 0 {
 		for i, result := range m.resolve(m.missed, m.slots) {
-			if result.Value != m.slots[i] {
+			if !m.same(result.Value, m.slots[i]) {
 				return false
 			}
 		}
@@ -66,18 +66,23 @@ func (m *Machine) agreeWithCache(edges []Edge, slots []Value) bool {
 		call := e.Verb.Of(slots[e.A], slots[e.B])
 		result, ok := calls.get(call)
 		switch {
-		case ok && result.Value != slots[e.To]:
+		case ok && result.Value != slots[e.To] && !m.same(result.Value, slots[e.To]):
 			return false
 		case ok:
 		default:
 			if at := slices.Index(m.missed, call); at < 0 {
 				m.missed, m.slots = append(m.missed, call), append(m.slots, slots[e.To])
-			} else if m.slots[at] != slots[e.To] {
+			} else if !m.same(m.slots[at], slots[e.To]) {
 				return false
 			}
 		}
 	}
 	return true
+}
+
+// same compares states, or only their reads if states cannot be told apart.
+func (m *Machine) same(a, b Value) bool {
+	return a == b || !m.problem.Info.CanDump && a >= FirstValue && b >= FirstValue && m.Read(a) == m.Read(b)
 }
 
 func (m *Machine) noteAbsorbed(into Value, from int) {

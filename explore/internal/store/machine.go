@@ -25,6 +25,12 @@ type Machine struct {
 	// unpaid is memory that the cache has not been charged for yet.
 	unpaid int
 
+	// trials wait to be run on live replicas; see exam.go.
+	trials    []trial
+	examining bool
+	// credit is the share of a trial that calls have earned.
+	credit float64
+
 	// Scratch for one batch.
 	unknown []Edge
 	ready   []Call
@@ -56,6 +62,7 @@ func (m *Machine) Full() bool { return m.gen.full.Load() }
 
 // Renew moves to a cache with room. Values from before must not be used again.
 func (m *Machine) Renew() {
+	m.Examine()
 	if current := m.cache.current.Load(); current.full.Load() {
 		m.cache.current.CompareAndSwap(current, newGeneration(m.cache.budget))
 	}

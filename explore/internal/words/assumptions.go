@@ -19,6 +19,9 @@ func Assumptions(p *model.Problem, sharingRuns int) []string {
 	return append(those(
 		when{p.CanIntern(), "States with equal 128-bit hashes of their dumps behave alike " +
 			either(p.Info.Portable, "at any replica (the set is declared portable).", "at one replica.")},
+		when{p.CanIntern() && !p.Traits.Random, "Each distinct state was also built on a replica that was never copied, and so was a share of the other routes to it."},
+		when{p.CanIntern() && p.Info.CopiesByDefault, "Nothing depends on what the default copy and dump leave out: package-level variables, ignored fields, the spare capacity of a slice."},
+		when{p.Covers(0, 0) && p.MergesStates() && !p.Traits.MergeWrites, "A merge changes nothing in its source that a read does not show."},
 		when{p.Traits.Random, "The " + p.Type.Noun() + " draws random values; those drawn in this run stand for all."},
 		when{!p.Traits.Random, "The same call on the same state always has the same effect."},
 		when{p.Traits.RefusalWrites, "A refused update changes the state, though not the read. What follows one was tried only in " + runs + "."},
@@ -39,15 +42,31 @@ func MergeBound(p *model.Problem) []string {
 		return Count(max(most, 0), "update") + " on " + onBounds(replicas, keys)
 	}
 	keys := p.Type.Alphabet().Keys
-	return []string{fmt.Sprintf("%s, so whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
-		"One late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
-		"The "+p.Type.Noun()+either(p.Info.CanDump, " draws random values and has no clone", " has no dump"), p.Merges,
-		strings.Join(slices.Compact([]string{upTo(p.Replicas, keys), upTo(min(p.Replicas, 2), min(keys, 1))}), ", or "),
-		either(p.Restarts > 0, " A schedule had at most "+Count(p.Restarts, "restart")+" in all.", ""))}
+	why := "The " + p.Type.Noun() + those(when{p.Traits.NoMessageCopy, "'s messages cannot be copied"}, when{!p.CanCopy(), " draws random values and has no clone"},
+		when{p.Traits.NoDump, " has no dump that can be trusted"}, when{true, " has no dump"})[0]
+	var covered []string
+	for k := min(keys, 1); k <= keys && p.Covers(0, 0); k++ {
+		most := p.Ops
+		for most > 0 && !p.Covers(most, k) {
+			most--
+		}
+		if k == keys || !p.Covers(most, k+1) {
+			covered = append(covered, Count(most, "update")+either(k > 0, " of "+Count(k, "element"), ""))
+		}
+	}
+	return those(
+		when{covered != nil, why + ", so one state stood for each view of each replica. Every merge and delivery between those was run" +
+			either(p.Exhaustive(), ".", ", up to "+strings.Join(covered, ", or ")+" (--complete lifts that).")},
+		when{true, fmt.Sprintf("%s whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
+			"In those, one late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
+			either(covered != nil, "For faults that need a second state at a view,", why+", so"), p.Merges,
+			strings.Join(slices.Compact([]string{upTo(p.Replicas, keys), upTo(min(p.Replicas, 2), min(keys, 1))}), ", or "),
+			either(p.Restarts > 0, " A schedule had at most "+Count(p.Restarts, "restart")+" in all.", ""))})
 }
 
 // Limits lists what neither a search nor a sample of this problem says anything about.
 func Limits(p *model.Problem) []string {
+	_, judgesGaps := p.Type.(model.GapJudge)
 	untried := those(
 		when{p.Network == network.Sync, "late states (--network async)"},
 		when{p.Network == network.Causal, "delivery out of causal order (--network fifo, unordered)"},
@@ -57,7 +76,9 @@ func Limits(p *model.Problem) []string {
 		when{p.Restarts == 0, "restarts (--restarts)"},
 		when{p.Skew == 0, "clock skew (--skew)"},
 		when{p.Delivers() && !p.Duplicates, "repeated messages (--duplicates)"},
-		when{p.Delivers() && p.Style == impls.Delta && !p.Joins(), "joined deltas (the set has no join)"})
+		when{p.Network.LeavesGaps() && p.CheckSpec && !p.CheckGaps && judgesGaps, "reads while a message is missing (--property gaps)"},
+		when{p.Network.LeavesGaps() && p.MergesStates() && p.OmitsParked, "merges of a state whose replica has parked a message that the receiver lacks"},
+		when{p.Delivers() && p.Style == impls.Delta && !p.Joins() && !p.Flushes(), "joined deltas (there is no join)"})
 	return those(
 		when{p.RunsUnread(), "A read changes the state. Replicas were read after every step, and also never, but not in any mix."},
 		when{!p.RunsUnread() && (p.Traits.ReadWrites || !p.Info.CanDump), "Replicas were read after every step, which would hide a fault that a read repairs."},

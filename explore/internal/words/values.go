@@ -110,3 +110,13 @@ func pathTo(tokens []string, at int) (path string) {
 }
 
 var plainKey = regexp.MustCompile(`^"([\pL\pN_-]+)"$`)
+
+// aroundDifference writes two values for a sentence. Long ones are cut around the place where they differ.
+func aroundDifference(a, b history.Value) (string, string) {
+	const most = 120
+	before, own, after := Difference(a, b)
+	if characters := []rune(before); len(characters) > most {
+		before = "…" + string(characters[len(characters)-most:])
+	}
+	return before + Clip(own[0], most) + Clip(after, most), before + Clip(own[1], most) + Clip(after, most)
+}

@@ -23,7 +23,7 @@ type Scope struct {
 }
 
 func (s Scope) bounds() string {
-	return onBounds(s.Replicas, s.Keys) + either(s.SetUp, ", after the set-up", "")
+	return onBounds(s.Replicas, s.Keys) + either(s.SetUp, " after the set-up", "")
 }
 
 func onBounds(replicas, keys int) string {
@@ -52,7 +52,10 @@ func (s Scope) Searched(sides []*model.Problem) string {
 	for _, p := range sides {
 		parts = append(parts, traffic(p))
 	}
-	return strings.Join(slices.Compact(parts), " ")
+	if parts = slices.Compact(parts); sides[0].Info.Updates != nil {
+		parts = append(parts, "No read broke an invariant.")
+	}
+	return strings.Join(parts, " ")
 }
 
 // Combined is Searched for the sum of some shards.
@@ -74,11 +77,13 @@ func (s Scope) Replayed(passed bool, taken, steps int) string {
 
 func traffic(p *model.Problem) string {
 	if p.Budgets != nil {
-		return fmt.Sprintf("On the %s network, but only on schedules with few merges and mostly no late states: see the assumptions.", p.Network)
+		return fmt.Sprintf("On the %s network, %s: see the assumptions.", p.Network, either(p.Exhaustive(),
+			"every merge and delivery between two views was run once, late states included", "but larger histories got only schedules with few merges and mostly no late states"))
 	}
 	order := map[network.Name]string{network.Causal: "every causal order", network.FIFO: "every order that keeps each sender's", network.Unordered: "every order"}
 	parts := those(
 		when{p.Delivers(), fmt.Sprintf("messages arrived in %s, each %s", order[p.Network], either(p.Duplicates, "any number of times", "at most once"))},
+		when{p.Flushes(), "a flush came at any point"},
 		when{p.Joins(), "deltas also came joined"},
 		when{p.MergesLate(), "any state that a replica ever held was merged late, twice or never"},
 		when{p.MergesStates() && !p.MergesLate(), "replicas merged each other's present states in every order"},
@@ -109,7 +114,7 @@ func (s Scope) Smallest() string {
 		when{s.Shards > 1, "Another shard may have a smaller counterexample."},
 		when{s.Shards <= 1, "This is a smallest counterexample" + either(s.CompletedOps > 0, ": all "+s.histories(s.CompletedOps)+" hold.", ".")},
 		when{s.Merges > 0, "That is within the bound on merges."},
-		when{s.Compared, fmt.Sprintf("Left out %s that one set refused.", Count(s.LeftOut, "smaller history"))}), " ")
+		when{s.Compared, fmt.Sprintf("Left out %s that one of them refused.", Count(s.LeftOut, "smaller history"))}), " ")
 }
 
 // The summaries of other failures.
@@ -162,8 +167,8 @@ func reason(cause error) string {
 	} else if known, is := errors.AsType[model.Unfinished](cause); is {
 		return unfinished[known]
 	} else if f, is := errors.AsType[model.Unconfirmed](cause); is {
-		return fmt.Sprintf("a schedule broke %s in the search, but not on fresh replicas. Either the set is nondeterministic, "+
-			"or its dump leaves out part of its state, or it is declared portable and is not. The schedule: %s", f.Property, history.Schedule{Steps: f.Steps}.Inline())
+		return fmt.Sprintf("a schedule broke %s in the search, but not on fresh replicas. The set is nondeterministic, "+
+			"or keeps state outside its replicas. The schedule: %s", f.Property, history.Schedule{Steps: f.Steps}.Inline())
 	}
 	return cause.Error()
 }

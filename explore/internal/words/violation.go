@@ -15,6 +15,7 @@ import (
 var doing = map[impls.Verb]string{
 	impls.DoNew: "making a new replica", impls.DoUpdate: "the update", impls.DoMerge: "the merge",
 	impls.DoDeliver: "the delivery", impls.DoJoin: "joining the deltas", impls.DoRead: "a read", impls.DoRestart: "the restart",
+	impls.DoFlush: "the flush", impls.DoExport: "an export", impls.DoImport: "the merge",
 }
 
 func claim(updates []history.ID, format string, args ...any) spec.Claim {
@@ -25,6 +26,10 @@ func claim(updates []history.ID, format string, args ...any) spec.Claim {
 func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summary string, argument []spec.Claim) {
 	name, noun := history.ReplicaName, p.Type.Noun()
 	who, read, other := name(v.Replica), p.Type.Format(v.Read), p.Type.Format(v.Other)
+	if _, value := p.Type.Show(v.Read); value != "" && !v.Other.IsZero() {
+		_, otherValue := p.Type.Show(v.Other)
+		read, other = aroundDifference(value, otherValue)
+	}
 	say := func(format string, args ...any) { summary = fmt.Sprintf(format, args...) }
 	because := func(text string) { argument = []spec.Claim{{Text: text, Updates: v.Seen}} }
 	switch argument = v.Argument; v.Property {
@@ -43,7 +48,14 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 		say("%s reads %s, but the schedule expects %s.", who, read, other)
 	case model.Agreement:
 		say("After the same updates, %s reads %s and %s reads %s.", p.Info.Name, read, v.Against, other)
+	case model.Gaps:
+		say("%s reads %s while it waits for a message, and %s gives that for no part of what it may have taken in.", who, read, p.Spec)
 	case model.Convergence:
+		if v.Twice {
+			say("%s read %s, and then %s, with no step between.", who, other, read)
+			because("A read has changed the replica: look for a cache that it fills, or a queue that it drains.")
+			break
+		}
 		if say("%s and %s have seen the same updates, but %[1]s reads %[3]s and %[2]s reads %[4]s.", who, name(v.Peer), read, other); v.Peer == v.Replica {
 			say("%s saw no new update, but its read changed from %s to %s.", who, other, read)
 		}
@@ -51,6 +63,9 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 	case model.Isolation:
 		say("A step at %s changed %s's read from %s to %s.", name(steps[v.Step].Replica), who, other, read)
 		because("The two replicas share memory: a global variable, or a state or message that was handed over without being copied.")
+		if v.Source {
+			because("The merge changed its source. If it is meant to use that up, hand it a copy, or give the checker Export and Import.")
+		}
 	case model.Refusal:
 		what := Update(steps[v.Step])
 		if say("%s refused to %s, yet its read changed from %s to %s.", who, what, other, read); v.Other.IsZero() {
@@ -129,6 +144,6 @@ func Size(updates, replicas, elements int) string {
 
 // OtherRead labels the second read of a failure, and says whether an oracle gave it.
 func OtherRead(property string) (label string, isRight bool) {
-	peer := map[string]string{"convergence": "same updates gave", "agreement": "other set reads", "isolation": "before, it read"}[property]
+	peer := map[string]string{"convergence": "same updates gave", "agreement": "the other reads", "isolation": "before, it read"}[property]
 	return cmp.Or(peer, "expected"), peer == ""
 }

@@ -37,15 +37,14 @@ func (s *Dotted) Merge(from *Dotted) error {
 
 // DeltaORSet returns the set of [Dotted] replicas.
 func DeltaORSet() impls.Type[*Dotted] {
-	empty := func(_, _ int) *Dotted { return &Dotted{Adds: tags.Map{}} }
 	return impls.Type[*Dotted]{
 		Spec:    "add-wins",
-		New:     empty,
+		New:     func(_, _ int) *Dotted { return emptyDotted() },
 		Update:  (*Dotted).Update,
 		Merge:   (*Dotted).Merge,
 		Deliver: func(s *Dotted, delta any) error { return s.Merge(delta.(*Dotted)) },
 		Join: func(earlier, later any) (any, error) {
-			joined := empty(0, 0)
+			joined := emptyDotted()
 			return joined, errors.Join(joined.Merge(earlier.(*Dotted)), joined.Merge(later.(*Dotted)))
 		},
 		Read: func(s *Dotted) []string { return s.Adds.Elements() },

@@ -1,0 +1,211 @@
+package store
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+)
+
+// The cache believes clones and dumps. The cross-examination holds it to replicas
+// that were never copied, and ends the search with what it learns if they differ.
+
+// trial is a call that is run again, and the result that it must give.
+type trial struct {
+	use
+	how trialKind
+	// route holds the calls that build an operand, the last first. If nil, they are the recipes of the states on the way.
+	route []Call
+}
+
+type trialKind uint8
+
+const (
+	onClone  trialKind = iota // just as before, to see whether the call repeats
+	onLive                    // with the first operand never copied
+	onNew                     // the same, and the result is a state not seen before
+	fromLive                  // with the source of a merge never copied
+)
+
+// use is a call that was run, with its result.
+type use struct {
+	call   Call
+	result Result
+}
+
+// sample holds a few of the calls that concern a state.
+type sample struct {
+	// entries lead into it from other states, and loops leave it as it is.
+	entries, loops reservoir[Call]
+	uses           [3]reservoir[use]
+}
+
+// The roles in which a state is used: making an update, being the source of a merge, and any other.
+const (
+	updating = iota
+	sending
+	receiving
+)
+
+const (
+	trialsPerBatch = 128
+	// longestDetour ends a route: beyond it, each call must come from an earlier state.
+	longestDetour = 6
+)
+
+// reservoir holds a few items, drawn evenly from all that it was offered.
+type reservoir[T any] struct {
+	items   [4]T
+	offered int
+}
+
+func (r *reservoir[T]) offer(random *rand.Rand, item T) {
+	if r.offered++; r.offered <= len(r.items) {
+		r.items[r.offered-1] = item
+	} else if at := random.IntN(r.offered); at < len(r.items) {
+		r.items[at] = item
+	}
+}
+
+func (r *reservoir[T]) draw(random *rand.Rand) (item T, ok bool) {
+	if r.offered == 0 {
+		return item, false
+	}
+	return r.items[random.IntN(min(r.offered, len(r.items)))], true
+}
+
+// planTrials decides which trials a call that was just run leads to. It needs the lock.
+func (m *Machine) planTrials(call Call, result Result, isNew bool) {
+	g, verb, made := m.gen, call.verb(), use{call, result}
+	if m.problem.Traits.Random {
+		if isNew { // no replay would give it again, but it can still be read twice
+			m.trials = append(m.trials, trial{use: use{0, result}, how: onNew})
+		}
+		return
+	}
+	if isNew {
+		m.trials = append(m.trials, trial{use: made, how: onNew})
+	}
+	if verb == New {
+		return
+	}
+	role := receiving
+	if verb == Update {
+		role = updating
+		for range m.repeats() {
+			m.trials = append(m.trials, trial{use: made})
+		}
+	}
+	if reached := g.states[result.Value].sample; result.Value == call.a() {
+		reached.loops.offer(g.random, call)
+	} else if result.Value != Refused {
+		reached.entries.offer(g.random, call)
+		if role == updating && !isNew && m.isEarly(result.Value) {
+			m.retryUses(reached, call)
+		}
+	}
+	// Updates are few, and the likeliest to bring out what a dump hides.
+	if m.credit += m.pace(); role == updating {
+		m.credit += 3 * m.pace()
+	}
+	m.noteUse(made, call.a(), role)
+	if verb == Merge {
+		m.noteUse(made, call.b(), sending)
+	}
+}
+
+// noteUse plans a trial for each state's first use in a role. Early states get more, by other routes, and so does any use while there is credit.
+func (m *Machine) noteUse(made use, state Value, role int) {
+	uses, how := &m.gen.states[state].sample.uses[role], trialOf(role)
+	uses.offer(m.gen.random, made)
+	switch isPowerOfTwo := uses.offered&(uses.offered-1) == 0; {
+	case m.isEarly(state) && isPowerOfTwo:
+		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
+	case m.credit >= 1 && (made.call.verb() != Merge || role == sending || m.gen.random.IntN(2) == 0):
+		m.credit--
+		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
+	case uses.offered == 1 && role != sending:
+		m.trials = append(m.trials, trial{use: made, how: how})
+	}
+}
+
+// retryUses plans to use a state in each role again, now that entry is known to lead into it too.
+func (m *Machine) retryUses(reached *sample, entry Call) {
+	for role := range reached.uses {
+		if made, ok := reached.uses[role].draw(m.gen.random); ok {
+			m.trials = append(m.trials, trial{made, trialOf(role), append([]Call{entry}, m.windingRoute(entry.a())...)})
+		}
+	}
+}
+
+func trialOf(role int) trialKind {
+	if role == sending {
+		return fromLive
+	}
+	return onLive
+}
+
+func (m *Machine) isEarly(state Value) bool {
+	const earlyStates = 500
+	return state < earlyStates/4 || state < earlyStates && !m.problem.Info.Remote
+}
+
+// windingRoute draws a route into a state that lingers at each state on the way. What a call
+// leaves behind unseen tends to stay, so one such route tries many calls at once.
+func (m *Machine) windingRoute(state Value) (route []Call) {
+	for g := m.gen; ; state = route[len(route)-1].a() {
+		s := g.states[state].sample
+		if sent, ok := s.uses[sending].draw(g.random); ok && !m.problem.Traits.MergeWrites {
+			route = append(route, sent.call.Source())
+		}
+		if loop, ok := s.loops.draw(g.random); ok {
+			route = append(route, loop)
+		}
+		entry, ok := s.entries.draw(g.random)
+		if !ok || entry.a() > state && len(route) > longestDetour {
+			entry = g.states[state].recipe
+		}
+		if route = append(route, entry); entry.verb() == New {
+			return route
+		}
+	}
+}
+
+// pace is how many trials by winding routes one call earns. Each doubling of a search gets equally many.
+func (m *Machine) pace() float64 {
+	const headStart = 500
+	perDoubling := 400.0
+	if m.problem.Info.Remote {
+		perDoubling /= 3
+	}
+	return perDoubling / float64(headStart+m.cache.calls.Add(1))
+}
+
+// repeats is how often an update is run again. A fault that depends on the order of a map may show once in eight times.
+func (m *Machine) repeats() int {
+	const firstUpdates, often = 1000, 24
+	switch n := m.cache.updates.Add(1); {
+	case m.Uncached: // it runs them again anyway
+	case n <= firstUpdates && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
+		return often
+	case n <= firstUpdates || n%16 == 0:
+		return 1
+	}
+	return 0
+}
+
+// Examining reports whether an abandoned machine was running trials.
+func (m *Machine) Examining() bool { return m.examining }
+
+// Examine runs the trials that are waiting. No result may be relied on before.
+func (m *Machine) Examine() {
+	m.examining = true
+	for trials := range slices.Chunk(m.trials, trialsPerBatch) {
+		for i, got := range m.try(trials) {
+			if want := m.effectOf(trials[i].use); got != want {
+				driver.Abort(m.diagnose(trials[i], want, got))
+			}
+		}
+	}
+	m.trials, m.examining = m.trials[:0], false
+}
