@@ -3,7 +3,6 @@ package report
 import (
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/rivo/uniseg"
 )
@@ -12,19 +11,12 @@ import (
 // characters (newlines too), invisible ones and bytes that are not UTF-8
 // become Go's escapes; all else stays as it is.
 func Printable(text string) string {
-	var b strings.Builder
-	for text != "" {
-		r, size := utf8.DecodeRuneInString(text)
-		if broken := r == utf8.RuneError && size == 1; broken || !strconv.IsPrint(r) {
-			quoted := strconv.Quote(text[:size])
-			b.WriteString(quoted[1 : len(quoted)-1])
-		} else {
-			b.WriteString(text[:size])
-		}
-		text = text[size:]
-	}
-	return b.String()
+	quoted := strconv.Quote(text)
+	return harmlessEscapes.Replace(quoted[1 : len(quoted)-1])
 }
+
+// harmlessEscapes undoes those that only a Go string needs.
+var harmlessEscapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`)
 
 // printableLines is Printable for text that may keep its line breaks.
 func printableLines(text string) string {

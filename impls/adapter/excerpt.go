@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
 // How much of an adapter's text an error shows.
@@ -17,19 +16,12 @@ const (
 
 // printable escapes whatever a terminal would act on instead of showing.
 func printable(text string) string {
-	var out strings.Builder
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		if r == '\t' || r != utf8.RuneError && strconv.IsPrint(r) {
-			out.WriteRune(r)
-		} else {
-			quoted := strconv.Quote(text[:size])
-			out.WriteString(quoted[1 : len(quoted)-1])
-		}
-		text = text[size:]
-	}
-	return out.String()
+	quoted := strconv.Quote(text)
+	return harmlessEscapes.Replace(quoted[1 : len(quoted)-1])
 }
+
+// harmlessEscapes undoes those that only a Go string needs, and keeps a stack trace's tabs.
+var harmlessEscapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\t`, "\t")
 
 // excerpt gives the beginning of a line, safe to print.
 func excerpt(line []byte) string {
