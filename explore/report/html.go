@@ -118,11 +118,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 			p.Runs[1].Schedule = printableLines(c.Against.Text)
 		}
 	}
-	layout, err := template.New("page").Parse(pageHTML)
-	if err != nil {
-		return err
-	}
-	return layout.Execute(w, p)
+	return template.Must(template.New("page").Parse(pageHTML)).Execute(w, p)
 }
 
 // convert never returns nil, which JSON would turn into null.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
+	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // TextOptions shape the report for a terminal.
@@ -168,11 +169,7 @@ func (t *terminal) trace(trace *Trace) {
 		}
 		t.line("")
 	}
-	claims := make([]string, len(f.Argument))
-	for i, claim := range f.Argument {
-		claims[i] = claim.Text
-	}
-	t.explanation(f.Summary, claims)
+	t.explanation(f.Summary, convert(f.Argument, func(c spec.Claim) string { return c.Text }))
 }
 
 func (t *terminal) explanation(summary string, claims []string) {
@@ -204,10 +201,7 @@ func (t *terminal) anomalies(anomalies []Anomaly) {
 	}
 	t.heading("Anomalies:")
 	for _, a := range anomalies[:min(len(anomalies), mostAnomalies)] {
-		var lines []string
-		for _, line := range a.Lines[:min(len(a.Lines), mostLines)] {
-			lines = append(lines, strconv.Itoa(line))
-		}
+		lines := convert(a.Lines[:min(len(a.Lines), mostLines)], strconv.Itoa)
 		if len(a.Lines) > mostLines {
 			lines = append(lines, "and "+words.Number(len(a.Lines)-mostLines)+" more")
 		}
