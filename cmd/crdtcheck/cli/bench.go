@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -71,14 +70,10 @@ func saveBench(result *bench.Report, dir string) error {
 	if dir == "" {
 		return nil
 	}
-	var encoded bytes.Buffer
-	if err := result.WriteJSON(&encoded); err != nil {
-		return err
-	}
 	for _, chart := range result.Charts() {
 		if err := os.WriteFile(filepath.Join(dir, chart.Name), chart.SVG, 0o644); err != nil {
 			return err
 		}
 	}
-	return os.WriteFile(filepath.Join(dir, "bench.json"), encoded.Bytes(), 0o644)
+	return writeFile(filepath.Join(dir, "bench.json"), result.WriteJSON)
 }

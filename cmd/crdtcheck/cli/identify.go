@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -67,7 +68,7 @@ func newIdentity(set string, matches []explore.Match) identity {
 var unsafeInName = regexp.MustCompile(`[^\w-]+`)
 
 func (out *output) finishIdentity(id identity) (int, error) {
-	if err := out.finishTable(id, func() error { return out.printIdentity(id) }); err != nil {
+	if err := out.finishTable(id, func(w io.Writer) error { return id.writeText(w, out.textOptions()) }); err != nil {
 		return 0, err
 	}
 	for _, m := range id.Specs {
@@ -81,8 +82,7 @@ func (out *output) finishIdentity(id identity) (int, error) {
 	return exitCode(id.Verdict), nil
 }
 
-func (out *output) printIdentity(id identity) error {
-	w := out.app.stdout
+func (id identity) writeText(w io.Writer, o report.TextOptions) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "specification\tmet\tevidence")
 	var failed []*report.Report
@@ -114,7 +114,7 @@ func (out *output) printIdentity(id identity) error {
 	}
 	if passed != nil {
 		fmt.Fprintln(w)
-		if err := passed.WriteText(w, out.textOptions()); err != nil {
+		if err := passed.WriteText(w, o); err != nil {
 			return err
 		}
 	}

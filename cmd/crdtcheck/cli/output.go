@@ -2,7 +2,9 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -66,10 +68,7 @@ func probeFolder(dir string) error {
 	if err != nil {
 		return err
 	}
-	if err := probe.Close(); err != nil {
-		return err
-	}
-	return os.Remove(probe.Name())
+	return cmp.Or(probe.Close(), os.Remove(probe.Name()))
 }
 
 // finish prints and saves a report, and returns its exit code. It prints even if saving fails.
@@ -105,12 +104,17 @@ func (out *output) save(r *report.Report, dir string) error {
 	})
 }
 
-func writeJUnit(path, suite string, cases []report.JUnitCase) error {
-	var xml bytes.Buffer
-	if err := report.WriteJUnit(&xml, suite, cases); err != nil {
+// writeFile leaves the file alone unless all of its content can be made.
+func writeFile(path string, render func(io.Writer) error) error {
+	var content bytes.Buffer
+	if err := render(&content); err != nil {
 		return err
 	}
-	return os.WriteFile(path, xml.Bytes(), 0o644)
+	return os.WriteFile(path, content.Bytes(), 0o644)
+}
+
+func writeJUnit(path, suite string, cases []report.JUnitCase) error {
+	return writeFile(path, func(w io.Writer) error { return report.WriteJUnit(w, suite, cases) })
 }
 
 func exitCode(verdict report.Verdict) int {

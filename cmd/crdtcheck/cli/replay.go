@@ -61,12 +61,8 @@ func (a *app) replayCommand() command {
 
 // acceptSearchFlags lets a replay be typed with the flags of the search that found it. The steps settle all that those bound.
 func acceptSearchFlags(fs, search *pflag.FlagSet) {
-	search.VisitAll(func(flag *pflag.Flag) {
-		if fs.Lookup(flag.Name) == nil {
-			flag.Hidden = true
-			fs.AddFlag(flag)
-		}
-	})
+	search.VisitAll(func(flag *pflag.Flag) { flag.Hidden = true })
+	fs.AddFlagSet(search)
 }
 
 func (a *app) readSchedule(path string) (history.Schedule, error) {

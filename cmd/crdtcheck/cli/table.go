@@ -1,9 +1,8 @@
 package cli
 
 import (
-	"bytes"
 	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 
 	"golang.org/x/text/language"
@@ -12,21 +11,16 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/report"
 )
 
-// finishTable gives out the result of a command that holds several reports.
-func (out *output) finishTable(result any, printText func() error) error {
-	var encoded bytes.Buffer
-	err := report.EncodeJSON(&encoded, result)
-	switch {
-	case err != nil:
-	case out.json:
-		_, err = out.app.stdout.Write(encoded.Bytes())
-	default:
-		err = printText()
+// finishTable gives out the result of a command that holds several reports. show writes it as text.
+func (out *output) finishTable(result any, show func(io.Writer) error) error {
+	encode := func(w io.Writer) error { return report.EncodeJSON(w, result) }
+	if out.json {
+		show = encode
 	}
-	if err != nil || out.dir == "" {
+	if err := show(out.app.stdout); err != nil || out.dir == "" {
 		return err
 	}
-	return os.WriteFile(filepath.Join(out.dir, "report.json"), encoded.Bytes(), 0o644)
+	return writeFile(filepath.Join(out.dir, "report.json"), encode)
 }
 
 // outcomeOf words a report in one cell of a table.

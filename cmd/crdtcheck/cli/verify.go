@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"time"
@@ -106,7 +107,7 @@ func (a *app) runRow(ctx context.Context, words, extra []string) (*report.Report
 }
 
 func (out *output) finishVerification(result verification) (int, error) {
-	if err := out.finishTable(result, func() error { return out.printVerification(result) }); err != nil {
+	if err := out.finishTable(result, result.writeText); err != nil {
 		return 0, err
 	}
 	var cases []report.JUnitCase
@@ -128,8 +129,8 @@ func (out *output) finishVerification(result verification) (int, error) {
 	return exitCode(result.Verdict), err
 }
 
-func (out *output) printVerification(result verification) error {
-	table := newTable(out.app.stdout)
+func (result verification) writeText(w io.Writer) error {
+	table := newTable(w)
 	fmt.Fprintln(table, "\toutcome (replicas x updates)\tcommand")
 	expected, unfinished := 0, ""
 	for _, c := range result.Cases {

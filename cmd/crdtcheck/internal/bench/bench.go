@@ -90,12 +90,9 @@ func (s *Size) add(other Size) {
 	s.Remembered += other.Remembered
 }
 
-// Run measures every scenario. It calls progress with the share done and what
-// is being measured, and stops with ctx's error if that is cancelled.
+// Run measures every scenario of a valid c. It calls progress with the share done
+// and what is being measured, and stops with ctx's error if that is cancelled.
 func Run(ctx context.Context, c Config, progress func(share float64, label string)) (*Report, error) {
-	if err := c.Validate(); err != nil {
-		return nil, err
-	}
 	report := &Report{Format: 1, Config: c, Scenarios: []Scenario{
 		{AddPercent: 50}, {AddPercent: 50, MergeEvery: c.MergeEvery},
 		{AddPercent: 90}, {AddPercent: 90, MergeEvery: c.MergeEvery},
