@@ -16,7 +16,7 @@ func Sets() []impls.Set {
 		design.Named("or-set-optimized", "the observed-remove set, with a version vector", design.OptimizedORSet()),
 		design.Named("or-set-delta", "the observed-remove set, with deltas that may come in any order", design.DeltaORSet()),
 		design.Named("or-set-gathered", "the observed-remove set, with deltas that are gathered until a flush", design.GatheringORSet((*design.Dotted).Merge)),
-		design.Named("or-set-buffered", "an op-based observed-remove set that holds early operations back", design.BufferedORSet()),
+		design.Named("or-set-buffered", "an op-based observed-remove set that holds early operations back", design.BufferedORSet((*design.Buffered).Deliver)),
 		design.Named("or-set-random-tags", "an observed-remove set that draws its tags at random", randomTags()),
 		design.Named("remove-wins", "an add counts if it has seen every remove", removeWins()),
 		design.Named("remove-wins-covered", "each add cancels the removes that it has seen", removeWinsCovered()),

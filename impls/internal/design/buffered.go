@@ -62,8 +62,9 @@ func (s *Buffered) Receive(op Operation) {
 
 func (s *Buffered) ready(op Operation) bool { return s.Applied.Includes(op.After) }
 
-// release applies the waiting operations that have become ready.
-func (s *Buffered) release() {
+// Deliver receives an operation, and applies the waiting ones that have become ready.
+func (s *Buffered) Deliver(op Operation) {
+	s.Receive(op)
 	for i := slices.IndexFunc(s.Waiting, s.ready); i >= 0; i = slices.IndexFunc(s.Waiting, s.ready) {
 		s.Apply(s.Waiting[i])
 		s.Waiting = slices.Delete(s.Waiting, i, i+1)
@@ -73,15 +74,14 @@ func (s *Buffered) release() {
 	}
 }
 
-// BufferedORSet returns the set of [Buffered] replicas.
-func BufferedORSet() impls.Type[*Buffered] {
+// BufferedORSet returns the set of [Buffered] replicas. It is correct if deliver is [Buffered.Deliver].
+func BufferedORSet(deliver func(*Buffered, Operation)) impls.Type[*Buffered] {
 	return impls.Type[*Buffered]{
 		Spec:   "add-wins",
 		New:    func(_, _ int) *Buffered { return &Buffered{Adds: tags.Map{}} },
 		Update: (*Buffered).Update,
 		Deliver: func(s *Buffered, message any) error {
-			s.Receive(message.(Operation))
-			s.release()
+			deliver(s, message.(Operation))
 			return nil
 		},
 		Read: func(s *Buffered) []string { return s.Adds.Elements() },
