@@ -37,9 +37,6 @@ type tracker struct {
 func (l *tracker) record(number int, level fast.Tally) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.early == nil {
-		l.early = map[int]fast.Tally{}
-	}
 	l.early[number] = level
 	for next, ok := l.early[l.Done]; ok; next, ok = l.early[l.Done] {
 		delete(l.early, l.Done)

@@ -126,7 +126,7 @@ func newSearch(plan Plan) *search {
 	}
 	s.smallest = &smallest{wanted: plan.Wanted, alphabet: p.Type.Alphabet(), known: plan.Known}
 	s.shapes = sync.OnceValue(func() []float64 { return s.space.Estimate(p.Ops) })
-	s.tracker = &tracker{Position: Position{ShortcutUpTo: p.Ops}}
+	s.tracker = &tracker{Position: Position{ShortcutUpTo: p.Ops}, early: map[int]fast.Tally{}}
 	if plan.FullClosure {
 		s.tracker.ShortcutUpTo = -1
 	}
