@@ -182,9 +182,10 @@ func (s *single) extend(i int) (extension, model.Read) {
 	a := &s.actions[i]
 	from := s.values[a.from]
 	result := s.machine.Do(s.update(i, from))
-	if result.Value == store.Refused {
+	switch result.Value {
+	case store.Refused:
 		return refused, s.machine.Read(from)
-	} else if result.Value == store.Barred {
+	case store.Barred:
 		return barred, noRead
 	}
 	s.values[a.to], s.values[a.message] = result.Value, result.Message

@@ -101,7 +101,7 @@ func (r *Run) deliver(step history.Step, rec *record) error {
 		r.d.Flush()
 		join := &r.d.Calls[r.d.Last()]
 		if join.Err != nil {
-			return nil // the step is judged by this call
+			return nil //nolint:nilerr // the step is judged by this call
 		}
 		if c.Message, c.message = join.Message, (&message{copy: join.Message}); c.Live && !r.p.Info.Remote {
 			c.message.copy = driver.CopyOf(join)
