@@ -43,7 +43,7 @@ var (
 		{Name: "spec", About: "each read is one that the specification allows (default)"},
 		{Name: "convergence", About: "same updates seen, same read (default)"},
 		{Name: "merge-laws", About: "merge is commutative, associative and idempotent on reachable states"},
-		{Name: "gaps", About: "while messages are missing, each element reads as it would with some of them"},
+		{Name: "gaps", About: "while messages are missing, it reads as it would with some of them"},
 		{Name: "sequential", About: "without concurrency it is an ordinary set, counter, flag, register, map or list"},
 	}
 )

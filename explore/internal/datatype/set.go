@@ -115,6 +115,8 @@ func (t *set) listed(read model.Read) (elements []string) {
 	return elements
 }
 
+func (t *set) Ask(read *impls.Call) { read.Elements = t.elements }
+
 func (t *set) decode(read model.Read) any { return t.listed(read) }
 
 func (t *set) Expect(replica int, read model.Read) history.Step {

@@ -5,6 +5,7 @@ package model
 import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
 )
 
 // Limits of an exhaustive search, set by the width of its bit masks.
@@ -92,6 +93,12 @@ func (p *Problem) Together() Together {
 		return nil
 	}
 	return p.Type.Together()
+}
+
+// CanJudgeGaps reports whether the specification can speak of a view with gaps. One that speaks of whole runs cannot.
+func (p *Problem) CanJudgeGaps() bool {
+	_, can := p.Type.(GapJudge)
+	return can && p.Spec != spec.None && p.Type.Together() == nil
 }
 
 // Everyone is the set of all replicas, one bit each.

@@ -85,8 +85,8 @@ func chooseProperties(p *model.Problem, chosen []string) error {
 		return fmt.Errorf("sequential needs an ordinary counterpart to compare with, and %s lists updates of its own", p.Info.Name)
 	}
 	if p.CheckGaps = wants(model.Gaps); p.CheckGaps {
-		if _, can := p.Type.(model.GapJudge); !can || p.Spec == spec.None {
-			return fmt.Errorf("gaps needs a set and a specification to hold it to, and %s is held to %s", p.Info.Name, p.Spec)
+		if !p.CanJudgeGaps() {
+			return fmt.Errorf("gaps needs the specification of a set, counter, flag, register or map, and %s is held to %s", p.Info.Name, p.Spec)
 		} else if !p.Network.LeavesGaps() {
 			return fmt.Errorf("gaps needs a network that leaves some, and %s leaves none: use --network fifo or unordered", p.Network)
 		}

@@ -66,7 +66,6 @@ func MergeBound(p *model.Problem) []string {
 
 // Limits lists what neither a search nor a sample of this problem says anything about.
 func Limits(p *model.Problem) []string {
-	_, judgesGaps := p.Type.(model.GapJudge)
 	untried := those(
 		when{p.Network == network.Sync, "late states (--network async)"},
 		when{p.Network == network.Causal, "delivery out of causal order (--network fifo, unordered)"},
@@ -76,7 +75,7 @@ func Limits(p *model.Problem) []string {
 		when{p.Restarts == 0, "restarts (--restarts)"},
 		when{p.Skew == 0, "clock skew (--skew)"},
 		when{p.Delivers() && !p.Duplicates, "repeated messages (--duplicates)"},
-		when{p.Network.LeavesGaps() && p.CheckSpec && !p.CheckGaps && judgesGaps, "reads while a message is missing (--property gaps)"},
+		when{p.Network.LeavesGaps() && p.CheckSpec && !p.CheckGaps && p.CanJudgeGaps(), "reads while a message is missing (--property gaps)"},
 		when{p.Network.LeavesGaps() && p.MergesStates() && p.OmitsParked, "merges of a state whose replica has parked a message that the receiver lacks"},
 		when{p.Delivers() && p.Style == impls.Delta && !p.Joins() && !p.Flushes(), "joined deltas (there is no join)"})
 	return those(
