@@ -22,6 +22,9 @@ var ladder = []rung{
 	{math.Inf(1), model.Budget{Merges: 2, Cost: 1}, model.Budget{Merges: 3, Cost: 1}},
 }
 
+// flushPlaces is about how many times as many schedules an update has if it must be flushed.
+const flushPlaces = 4
+
 // BoundMerges gives a set that can only be run live its default bounds on
 // merges. A run's budget does not depend on the problem's bounds, so larger
 // bounds cover all that smaller ones do.
@@ -32,8 +35,12 @@ func BoundMerges(p *model.Problem) {
 		counts := shape.Space{Replicas: replicas, Network: p.Network}.Estimate(p.Ops)
 		for keys := range a.Keys + 1 {
 			labels := slices.DeleteFunc(p.Labels(), func(l model.Label) bool { return a.Updates[l.Update].KeySet()>>keys != 0 })
+			ways := float64(len(labels))
+			if p.Flushes() {
+				ways *= flushPlaces
+			}
 			for size, shapes := range counts {
-				at := ladder[slices.IndexFunc(ladder, func(r rung) bool { return shapes*math.Pow(float64(len(labels)), float64(size)) <= r.mostHistories })]
+				at := ladder[slices.IndexFunc(ladder, func(r rung) bool { return shapes*math.Pow(ways, float64(size)) <= r.mostHistories })]
 				if p.Budgets[replicas][keys][size] = at.messages; p.MergesStates() {
 					p.Budgets[replicas][keys][size] = at.states
 				}
