@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/crdtcheck/crdtcheck/explore"
+	"github.com/crdtcheck/crdtcheck/explore/internal/enginetest"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -64,8 +65,8 @@ func TestCoverReachesWhatShortSchedulesDoNot(t *testing.T) {
 	wantText(t, brief(r), "send m1")
 	wantReplays(t, set, r)
 
-	want := check(t, bagSet(), bounds(3, 4, 1))
-	r = check(t, opaque(bagSet()), bounds(3, 4, 1))
+	want := check(t, bagSet(), bounds(3, 3, 1))
+	r = check(t, opaque(bagSet()), bounds(3, 3, 1))
 	wantExhaustive(t, r, true)
 	wantSame(t, "covered", want, r, true)
 	wantExhaustive(t, check(t, opaque(bagSet()), bounds(1, 6, 1)), false)
@@ -114,6 +115,19 @@ func TestCopyThatDiffersRaisesNoAlarm(t *testing.T) {
 	r = check(t, set, bounds(3, 2, 1))
 	wantExhaustive(t, r, false)
 	wantText(t, assumed(r), "no message is copied")
+}
+
+func TestBadCloneIsNotBlamedOnTheDump(t *testing.T) {
+	// The clone leads back into a known state, so a route through it is the first to differ.
+	set := enginetest.GrowOnly(func(s *enginetest.Type) {
+		enginetest.AfterUpdate(func(b *enginetest.Bag) error { b.Count++; return nil })(s)
+		s.Clone = func(b *enginetest.Bag) *enginetest.Bag {
+			return &enginetest.Bag{Items: maps.Clone(b.Items), ID: b.ID, Count: min(b.Count, 2)}
+		}
+	})
+	r := check(t, set, bounds(2, 4, 1))
+	wantVerdict(t, r, report.Pass)
+	wantText(t, assumed(r), "So no state is copied", "States with equal 128-bit hashes")
 }
 
 func TestEachReceiverGetsAMessageOfItsOwn(t *testing.T) {

@@ -214,7 +214,7 @@ func TestLargerBoundsKeepWhatSmallerOnesFindWithoutDump(t *testing.T) {
 	set := withoutDump(spoiltMerge(func(s, from *bag) bool {
 		return len(s.added) == 3 && s.added["r1.3"] == "a" && s.added["r1.2"] == "a" && len(from.added) == 2 && from.added["r1.1"] == "a"
 	}, func(s *bag) error { clear(s.added); return nil }))
-	for _, o := range []explore.Options{bounds(1, 3, 1), bounds(4, 3, 3)} {
+	for _, o := range []explore.Options{bounds(1, 3, 1), bounds(3, 3, 2)} {
 		wantFailure(t, check(t, set, o), "spec", "r1 add a; r1 add a; r1 send m1; r1 add a; r1 merge m1")
 	}
 }

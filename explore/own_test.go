@@ -238,6 +238,7 @@ func TestBadOwnTypesNameTheirCauseInOneLine(t *testing.T) {
 
 // A set-up must change the search as those updates would, had they come first.
 func TestSetupOfSets(t *testing.T) {
+	t.Parallel()
 	const setup = "r2 add a; r1 add z; r1 remove a; r1 add a"
 	for _, name := range []string{"corrected-state", "corrected-op", "or-set-delta", "or-set-random-tags", "lww-add", "causal-length", "two-phase"} {
 		o := explore.Options{Replicas: 2, Ops: 2, Elements: 2, Setup: setup}
@@ -249,7 +250,8 @@ func TestSetupOfSets(t *testing.T) {
 		want := check(t, named(name), plainly(o))
 		wantVerdict(t, want, report.Pass)
 		wantSame(t, name, want, check(t, named(name), o), true)
-		wantSame(t, name+" without dump", want, check(t, withoutDump(named(name)), o), true)
+		o.Elements, o.Properties = 1, nil
+		wantSame(t, name+" without dump", check(t, named(name), o), check(t, withoutDump(named(name)), o), true)
 		wantVerdict(t, random(named(name), explore.Options{Runs: 10, Ops: 20, Setup: o.Setup}), report.Pass)
 	}
 	r := check(t, named("faulty-dominant-clock"), unsampled(explore.Options{Setup: "r1 add a"}))

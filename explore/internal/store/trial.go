@@ -143,13 +143,21 @@ func (m *Machine) diagnose(t trial, want, got model.Effect) error {
 		return model.Nondeterministic
 	case varies || t.how == onClone:
 		return m.problem.Unrepeatable()
-	case t.route == nil && m.problem.Info.CanClone:
+	case m.problem.Info.CanClone && (t.route == nil || m.clonesDiffer(append(t.route, t.call))):
 		learnt.NoClone = true
 	default:
 		// The route may have left its mark by being the source of a merge.
 		learnt.NoDump, learnt.MergeWrites = true, m.problem.MergesStates()
 	}
 	return learnt
+}
+
+// clonesDiffer reports whether one of the calls does something else on a clone than on a live replica.
+func (m *Machine) clonesDiffer(calls []Call) bool {
+	return slices.ContainsFunc(calls, func(call Call) bool {
+		effects := m.try([]trial{{use: use{call: call}, how: onClone}, {use: use{call: call}, how: onLive}})
+		return effects[0] != effects[1]
+	})
 }
 
 var verbs = map[Verb]impls.Verb{
