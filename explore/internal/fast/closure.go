@@ -88,9 +88,9 @@ func (c *closure) compile() int {
 		for role := range c.rolesOf(c.holders[view]).All() {
 			st.slots = append(st.slots, c.state(role, view))
 			c.edgesInto(c.state(role, view), func(e store.Edge) { st.edges = append(st.edges, e) })
-			if c.p.Traits.MergeWrites && c.p.MergesStates() {
-				// Most merges that change their source do so whatever they merge it into.
-				st.edges = append(st.edges, store.Edge{Verb: store.Sent, A: c.state(role, view), B: c.state((role+1)%c.roles, 0), To: c.state(role, view)})
+			// What a merge does to its source seldom depends on more of the receiver than who it is.
+			for into := 0; into < c.roles && c.p.Traits.MergeWrites && c.p.MergesStates(); into++ {
+				st.edges = append(st.edges, store.Edge{Verb: store.Sent, A: c.state(role, view), B: c.state(into, 0), To: c.state(role, view)})
 			}
 		}
 		c.stages[view.Last()+1] = append(c.stages[view.Last()+1], st)
