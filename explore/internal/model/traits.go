@@ -19,6 +19,8 @@ type Traits struct {
 	RefusalWrites bool `json:"refusal_writes"`
 	// Rereads: two reads in a row may differ.
 	Rereads bool `json:"rereads,omitempty"`
+	// Hides: live replicas with equal dumps have behaved differently, so one state cannot stand for a view either.
+	Hides bool `json:"hides,omitempty"`
 	// NoClone, NoDump and NoMessageCopy: these cannot be made, or live replicas have contradicted them.
 	NoClone       bool `json:"no_clone,omitempty"`
 	NoDump        bool `json:"no_dump,omitempty"`
@@ -30,7 +32,7 @@ func (p *Problem) Learn(t Traits) bool {
 	was := p.Traits
 	p.Traits = Traits{
 		was.Random || t.Random, was.MergeWrites || t.MergeWrites, was.ReadWrites || t.ReadWrites, was.RefusalWrites || t.RefusalWrites,
-		was.Rereads || t.Rereads, was.NoClone || t.NoClone, was.NoDump || t.NoDump, was.NoMessageCopy || t.NoMessageCopy,
+		was.Rereads || t.Rereads, was.Hides || t.Hides, was.NoClone || t.NoClone, was.NoDump || t.NoDump, was.NoMessageCopy || t.NoMessageCopy,
 	}
 	p.Info.CanClone, p.Info.CanDump = p.Info.CanClone && !t.NoClone, p.Info.CanDump && !t.NoDump
 	return p.Traits != was
@@ -100,5 +102,5 @@ func (p *Problem) Covers(updates, keys int) bool {
 func (p *Problem) Exhaustive() bool {
 	a := p.Type.Alphabet()
 	arity := slices.MaxFunc(a.Forms, func(f, g Form) int { return f.Arity - g.Arity }).Arity
-	return !p.Traits.RefusalWrites && (p.Budgets == nil || p.Covers(p.Ops, min(a.Keys, arity*p.Ops)))
+	return !p.Traits.RefusalWrites && !p.Traits.Hides && (p.Budgets == nil || p.Covers(p.Ops, min(a.Keys, arity*p.Ops)))
 }

@@ -23,7 +23,10 @@ func (r *run) learn(found outcome, err error) bool {
 		return false
 	}
 	if note := words.Distrust(r.sides[learnt.Side], learnt); note != "" {
-		r.notes, r.unconfirmed = append(r.notes, note), nil
+		// If only a source that had been merged before explains a finding, the set is under suspicion still.
+		if r.notes = append(r.notes, note); !learnt.MergeWrites || learnt.NoDump {
+			r.unconfirmed = nil
+		}
 		r.Notify(note)
 	}
 	if r.checkpoint != nil {

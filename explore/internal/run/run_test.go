@@ -76,7 +76,9 @@ func TestLearningLoopSearchesAgainOnlyWhileItLearns(t *testing.T) {
 		"the same trait twice":  {attempts{learns, learns}, report.Incomplete, model.Traits{MergeWrites: true}},
 		"unconfirmed once":      {attempts{imagines, pass}, report.Incomplete, model.Traits{}},
 		"unconfirmed by clones": {attempts{imagines, imagines, pass}, report.Pass, model.Traits{NoClone: true}},
-		"unconfirmed by dumps":  {attempts{imagines, imagines, imagines, imagines, pass}, report.Pass, model.Traits{NoClone: true, NoDump: true}},
+		"unconfirmed by a source that was merged before": {
+			attempts{imagines, imagines, imagines, imagines, imagines, imagines, pass}, report.Incomplete, model.Traits{NoClone: true, NoDump: true, MergeWrites: true}},
+		"unconfirmed by dumps": {attempts{imagines, imagines, imagines, imagines, pass}, report.Pass, model.Traits{NoClone: true, NoDump: true}},
 	} {
 		var traits model.Traits
 		made := 0

@@ -143,9 +143,9 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 const mostMerges = 8
 
 // SharingRuns is how many random runs [Sharing] adds to its chosen ones. They
-// are all that goes on after a refusal, so they are more where that matters.
+// are all that goes on after a refusal, or deep into hidden state, so they are more where that matters.
 func SharingRuns(p *model.Problem) int {
-	if p.Traits.RefusalWrites {
+	if p.Traits.RefusalWrites || p.Traits.Hides {
 		return 3000
 	} else if !p.Info.CanDump {
 		return 500 // nothing else runs a merge from a replica that goes on

@@ -122,7 +122,7 @@ func (s *search) locateHang(ctx context.Context) error {
 		}
 		if p := s.Sides[w.side]; w.engines[w.side].machine.Examining() {
 			// The same call returned on a copy.
-			return model.Learnt{Side: p.Side, Traits: model.Traits{NoClone: p.Info.CanClone, NoDump: !p.Info.CanClone}, Evidence: model.Evidence{Hung: true}}
+			return model.Learnt{Side: p.Side, Traits: model.Traits{NoClone: p.Info.CanClone, NoDump: !p.Info.CanClone, Hides: !p.Info.CanClone}, Evidence: model.Evidence{Hung: true}}
 		}
 		hung, h := w.engines[w.side].Hung(), w.engines[w.side].History
 		if hung == nil {

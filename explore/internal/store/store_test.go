@@ -134,7 +134,7 @@ func TestCrossExaminationLearnsTheTrait(t *testing.T) {
 			s.Clone = func(b *bag) *bag { return &bag{Items: maps.Clone(b.Items), ID: b.ID} }
 		},
 		// The third update shows what the dump leaves out. The search itself makes each from the state after the first.
-		{NoDump: true, MergeWrites: true}: func(s *enginetest.Type) {
+		{NoDump: true, Hides: true, MergeWrites: true}: func(s *enginetest.Type) {
 			enginetest.AfterUpdate(func(b *bag) error {
 				if b.Count++; b.Count == 3 {
 					clear(b.Items)

@@ -147,7 +147,7 @@ func (m *Machine) diagnose(t trial, want, got model.Effect) error {
 		learnt.NoClone = true
 	default:
 		// The route may have left its mark by being the source of a merge.
-		learnt.NoDump, learnt.MergeWrites = true, m.problem.MergesStates()
+		learnt.NoDump, learnt.Hides, learnt.MergeWrites = true, true, m.problem.MergesStates()
 	}
 	return learnt
 }

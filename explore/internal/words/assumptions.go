@@ -56,7 +56,7 @@ func MergeBound(p *model.Problem) []string {
 	}
 	return those(
 		when{covered != nil, why + ", so one state stood for each view of each replica. Every merge and delivery between those was run" +
-			either(p.Exhaustive(), ".", ", up to "+strings.Join(covered, ", or ")+" (--complete lifts that).")},
+			either(p.Covers(p.Ops, keys) || p.Exhaustive(), ".", ", up to "+strings.Join(covered, ", or ")+" (--complete lifts that).")},
 		when{true, fmt.Sprintf("%s whole schedules ran on live replicas, the largest with at most %d merges or deliveries. "+
 			"In those, one late state or repeated update was tried only up to %s.%s --merges N tries all schedules with N, and the random command tries longer ones.",
 			either(covered != nil, "For faults that need a second state at a view,", why+", so"), p.Merges,

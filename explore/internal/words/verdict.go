@@ -78,7 +78,8 @@ func (s Scope) Replayed(passed bool, taken, steps int) string {
 func traffic(p *model.Problem) string {
 	if p.Budgets != nil {
 		return fmt.Sprintf("On the %s network, %s: see the assumptions.", p.Network, either(p.Exhaustive(),
-			"every merge and delivery between two views was run once, late states included", "but larger histories got only schedules with few merges and mostly no late states"))
+			"every merge and delivery between two views was run once, late states included", either(p.Traits.Hides, "but not on every schedule, because the state holds more than its dump",
+				"but larger histories got only schedules with few merges and mostly no late states")))
 	}
 	order := map[network.Name]string{network.Causal: "every causal order", network.FIFO: "every order that keeps each sender's", network.Unordered: "every order"}
 	parts := those(
