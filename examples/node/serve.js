@@ -23,11 +23,15 @@ import { inspect } from 'node:util'
  * @property {string[]} [updates] those of a type of your own, such as "book 0"
  * @property {boolean} [symmetric]
  * @property {boolean} [portable]
+ * @property {boolean} [omitsParked] a state does not carry the messages that its replica has parked
  * @property {string} [build]
  * @property {(replica: number, replicas: number) => S} create
- * @property {(set: S, update: Update) => unknown} update returns REFUSED, or the message of an op or delta set
+ * @property {(set: S, update: Update) => unknown} update returns REFUSED, or the message of an op or delta set without `flush`
  * @property {(set: S, from: S) => void} [merge]
+ * @property {(set: S) => unknown} [export] with `import`, in place of `merge`: the state as it travels, as JSON data
+ * @property {(set: S, state: any) => void} [import]
  * @property {(set: S, message: any) => void} [deliver]
+ * @property {(set: S) => unknown} [flush] one message for the updates since the last flush, or undefined if there are none
  * @property {(set: S) => Iterable<string>} [read] the elements of a set
  * @property {(set: S) => unknown} [value] in place of `read`, for any other type: plain JSON data
  * @property {(set: S) => string | false | null | undefined} [broken] how the replica breaks an invariant, if it does
@@ -76,14 +80,14 @@ function respond (adapter, sets, request) {
   const { handle, from } = request
   switch (request.do) {
     case 'hello': {
-      const { name, style, spec, kinds, updates, symmetric, portable, build } = adapter
-      const can = ['clone', 'dump', 'restart', 'join'].filter((verb) => adapter[verb])
-      return { protocol: 1, name, style, spec, kinds, updates, symmetric, portable, build, can }
+      const { name, style, spec, kinds, updates, symmetric, portable, omitsParked, build } = adapter
+      const can = ['clone', 'dump', 'restart', 'join', 'export', 'flush'].filter((verb) => adapter[verb])
+      return { protocol: 1, name, style, spec, kinds, updates, symmetric, portable, omits_parked: omitsParked, build, can }
     }
     case 'update': {
       const message = adapter.update(sets.get(handle), request)
       if (message === REFUSED) return { refused: true }
-      return adapter.style === 'state' ? undefined : { message }
+      return adapter.style === 'state' || adapter.flush ? undefined : { message }
     }
     case 'read': {
       const set = sets.get(handle)
@@ -92,9 +96,12 @@ function respond (adapter, sets, request) {
       return { value: adapter.value(set) ?? null, broken }
     }
     case 'dump': return { state: adapter.dump(sets.get(handle)) }
+    case 'export': return { state: adapter.export(sets.get(handle)) }
+    case 'flush': return { message: adapter.flush(sets.get(handle)) }
     case 'join': return { message: adapter.join(...request.messages) }
     case 'new': sets.set(handle, adapter.create(request.replica, request.replicas)); break
     case 'merge': adapter.merge(sets.get(handle), sets.get(from)); break
+    case 'import': adapter.import(sets.get(handle), request.state); break
     case 'deliver': adapter.deliver(sets.get(handle), request.message); break
     case 'clone': sets.set(handle, adapter.clone(sets.get(from))); break
     case 'restart': sets.set(handle, adapter.restart(sets.get(handle))); break
