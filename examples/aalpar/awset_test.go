@@ -23,9 +23,6 @@ var adapter = impls.Type[set]{
 		if u.Kind == "add" {
 			return s.Add(u.Element), nil
 		}
-		if !s.Has(u.Element) {
-			return nil, impls.ErrRefused
-		}
 		return s.Remove(u.Element), nil
 	},
 	Merge:   func(s, from set) error { s.Merge(from); return nil },

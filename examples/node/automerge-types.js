@@ -1,7 +1,7 @@
 // Automerge's own types. The argument picks one: map, map-tojs, text, counter or conflicts.
 import * as Automerge from '@automerge/automerge'
 import { automergeDoc, change } from './automerge-doc.js'
-import { REFUSED, chosen, serve } from './serve.js'
+import { chosen, serve } from './serve.js'
 
 /** @typedef {import('./serve.js').Adapter<import('./automerge-doc.js').Replica>} Adapter */
 
@@ -11,7 +11,6 @@ const map = (view) => ({
   name: 'Automerge map',
   spec: 'map(register)',
   update (replica, { op, path: [key], value }) {
-    if (op === 'unset' && !Object.keys(replica.doc).includes(key)) return REFUSED
     change(replica, (doc) => {
       if (op === 'write') doc[key] = new Automerge.ImmutableString(value)
       else delete doc[key]

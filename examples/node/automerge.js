@@ -1,14 +1,13 @@
 // The keys of an Automerge map, as a set.
 import * as Automerge from '@automerge/automerge'
 import { automergeDoc, change } from './automerge-doc.js'
-import { REFUSED, serve } from './serve.js'
+import { serve } from './serve.js'
 
 serve({
   ...automergeDoc(),
   name: 'Automerge map keys',
   spec: 'add-wins',
   update (set, { op, element, tag }) {
-    if (op === 'remove' && !Object.keys(set.doc).includes(element)) return REFUSED
     change(set, (map) => {
       // Writing the value that a key already has does nothing, so each add writes its tag.
       if (op === 'add') map[element] = new Automerge.ImmutableString(tag)

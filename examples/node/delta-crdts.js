@@ -1,7 +1,7 @@
 // The aworset of delta-crdts. With the argument "state", replicas exchange whole states only.
 import CRDT from 'delta-crdts'
 import codec from 'delta-crdts-msgpack-codec'
-import { REFUSED, everyField, serve } from './serve.js'
+import { everyField, serve } from './serve.js'
 
 const AWORSet = CRDT('aworset')
 
@@ -15,11 +15,9 @@ serve({
   style: process.argv[2] ?? 'delta',
   spec: 'add-wins',
   create: (replica) => AWORSet(`r${replica + 1}`),
-  update (set, { op, element }) {
-    if (op === 'add') return encode(set.add(element))
-    return set.value().has(element) ? encode(set.remove(element)) : REFUSED
-  },
-  merge: (set, from) => set.apply(from.state()),
+  update: (set, { op, element }) => encode(op === 'add' ? set.add(element) : set.remove(element)),
+  export: (set) => encode(set.state()),
+  import: (set, state) => set.apply(decode(state)),
   deliver: (set, delta) => set.apply(decode(delta)),
   join: (earlier, later) => encode(CRDT.type('aworset').join(decode(earlier), decode(later))),
   read: (set) => set.value(),

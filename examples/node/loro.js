@@ -60,11 +60,7 @@ const types = {
     ...loroDoc,
     name: 'Loro map',
     spec: 'lww-map',
-    update: committing((doc, { op, path: [key], value }) => {
-      const map = doc.getMap('map')
-      if (op === 'write') return map.set(key, value)
-      return map.keys().includes(key) ? map.delete(key) : REFUSED
-    }),
+    update: committing((doc, { op, path: [key], value }) => op === 'write' ? doc.getMap('map').set(key, value) : doc.getMap('map').delete(key)),
     value: (doc) => doc.getMap('map').toJSON()
   },
   text: {

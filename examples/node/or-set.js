@@ -1,5 +1,5 @@
 // An add-wins set without tombstones, with clone and dump. It needs no packages.
-import { REFUSED, serve } from './serve.js'
+import { serve } from './serve.js'
 
 /**
  * @typedef {object} OrSet
@@ -18,7 +18,7 @@ serve({
   create: (replica, replicas) => ({ replica, clock: Array(replicas).fill(0), adds: new Map() }),
 
   update (set, { op, element }) {
-    if (op === 'remove') return set.adds.delete(element) ? undefined : REFUSED
+    if (op === 'remove') return set.adds.delete(element)
     set.clock = set.clock.map((count, r) => (r === set.replica ? count + 1 : count))
     set.adds.set(element, set.clock.map((count, r) => (r === set.replica ? count : 0)))
   },

@@ -1,5 +1,5 @@
 // Yjs's own types. The argument picks one: map or text.
-import { REFUSED, chosen, serve } from './serve.js'
+import { chosen, serve } from './serve.js'
 import { yjsDoc } from './yjs-doc.js'
 
 /** @type {Record<string, import('./serve.js').Adapter<import('yjs').Doc>>} */
@@ -8,11 +8,7 @@ const types = {
     ...yjsDoc,
     name: 'Yjs Y.Map',
     spec: 'lww-map',
-    update (doc, { op, path: [key], value }) {
-      const map = doc.getMap()
-      if (op === 'write') return map.set(key, value)
-      return map.has(key) ? map.delete(key) : REFUSED
-    },
+    update: (doc, { op, path: [key], value }) => op === 'write' ? doc.getMap().set(key, value) : doc.getMap().delete(key),
     value: (doc) => Object.fromEntries(doc.getMap())
   },
   text: {

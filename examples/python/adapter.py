@@ -31,14 +31,12 @@ class OrSet:
     adds: dict[str, str] = field(default_factory=dict)  # tag -> element
     removed: set[str] = field(default_factory=set)  # tags
 
-    def update(self, op: str, element: str, tag: str) -> OrSet | None:
-        """Apply an update and return its delta, or None to refuse it."""
+    def update(self, op: str, element: str, tag: str) -> OrSet:
+        """Apply an update and return its delta."""
         if op == "add":
             delta = OrSet(adds={tag: element})
-        elif element in self.read():
-            delta = OrSet(removed={t for t, e in self.adds.items() if e == element})
         else:
-            return None
+            delta = OrSet(removed={t for t, e in self.adds.items() if e == element})
         self.merge(delta)
         return delta
 
@@ -72,8 +70,6 @@ def respond(sets: dict[int, OrSet], request: dict[str, Any]) -> dict[str, Any]:
         sets[handle] = OrSet()  # request["replica"] counts from 0
     elif verb == "update":
         delta = sets[handle].update(request["op"], request["element"], request["tag"])
-        if delta is None:
-            return {"refused": True}
         if HELLO["style"] != "state":
             return {"message": delta.save()}
     elif verb == "merge":

@@ -57,8 +57,7 @@ fn respond_at(replica: &mut Replica, style: &str, verb: &str, request: &Value) -
             let seen = set.contains(&element);
             let op = match request["op"].as_str() {
                 Some("add") => set.add(element, seen.derive_add_ctx(*actor)),
-                _ if seen.val => set.rm(element, seen.derive_rm_ctx()),
-                _ => return Ok(json!({"refused": true})),
+                _ => set.rm(element, seen.derive_rm_ctx()),
             };
             set.apply(op.clone());
             if style != "state" {

@@ -20,7 +20,8 @@ import org.apache.pekko.cluster.ddata.SelfUniqueAddress;
 import org.apache.pekko.cluster.ddata.protobuf.ReplicatedDataSerializer;
 
 /**
- * Apache Pekko's ORSet. With the argument "state", replicas exchange whole states only.
+ * Apache Pekko's ORSet. With the argument "state", replicas exchange whole states only. With
+ * "flush", a delta gathers any number of updates before it is sent.
  *
  * <p>Pekko numbers adds from one counter for the whole JVM, so the same steps never give the same
  * state twice. With both clone and dump, the checker does not need them to.
@@ -30,19 +31,21 @@ public final class Adapter {
 
   private final Map<Integer, Replica> replicas = new HashMap<>();
   private final String style;
+  private final boolean gathers;
   // The serializer wants an actor system. This one is local, and opens no port.
   private final ReplicatedDataSerializer serializer =
       new ReplicatedDataSerializer((ExtendedActorSystem) ActorSystem.create("adapter"));
 
-  private Adapter(String style) {
-    this.style = style;
+  private Adapter(String mode) {
+    gathers = mode.equals("flush");
+    style = gathers ? "delta" : mode;
   }
 
   private Map<String, ?> respond(JsonObject request) {
     String verb = request.get("do").getAsString();
     if (verb.equals("hello")) {
       return Map.of("protocol", 1, "name", "Pekko ORSet", "style", style, "spec", "add-wins",
-          "can", List.of("clone", "dump", "restart", "join"));
+          "can", gathers ? List.of("clone", "dump", "flush") : List.of("clone", "dump", "restart", "join"));
     }
     if (verb.equals("join")) {
       ORSet.DeltaOp earlier = decode(request.getAsJsonArray("messages").get(0));
@@ -60,7 +63,11 @@ public final class Adapter {
       case "deliver" -> store(handle, replica.set.mergeDelta((ORSet.DeltaOp) decode(request.get("message"))));
       case "restart" -> store(handle, decode(new Gson().toJsonTree(encode(replica.set))));
       case "dump" -> {
-        return Map.of("state", encode(replica.set).get(1));
+        // The encoding of a set leaves out its unsent delta.
+        return Map.of("state", List.of(encode(replica.set).get(1), unsent(replica.set)));
+      }
+      case "flush" -> {
+        return flush(handle);
       }
       case "read" -> {
         return Map.of("elements", List.copyOf(replica.set.getElements()));
@@ -68,18 +75,25 @@ public final class Adapter {
       case "update" -> {
         String element = request.get("element").getAsString();
         boolean add = request.get("op").getAsString().equals("add");
-        if (!add && !replica.set.contains(element)) {
-          return Map.of("refused", true);
-        }
-        ORSet<String> next = add ? replica.set.add(replica.node, element) : replica.set.remove(replica.node, element);
-        store(handle, next.resetDelta());
-        if (!style.equals("state")) {
-          return Map.of("message", encode(next.delta().get()));
+        store(handle, add ? replica.set.add(replica.node, element) : replica.set.remove(replica.node, element));
+        if (!gathers) {
+          Map<String, ?> answer = flush(handle);
+          return style.equals("state") ? Map.of() : answer;
         }
       }
       default -> throw new IllegalArgumentException("unknown request " + verb);
     }
     return Map.of();
+  }
+
+  private Map<String, ?> flush(int handle) {
+    ORSet<String> set = replicas.get(handle).set;
+    store(handle, set.resetDelta());
+    return unsent(set);
+  }
+
+  private Map<String, ?> unsent(ORSet<String> set) {
+    return set.delta().isEmpty() ? Map.of() : Map.of("message", encode(set.delta().get()));
   }
 
   private void store(int handle, ORSet<String> set) {
