@@ -130,6 +130,32 @@ func TestBadCloneIsNotBlamedOnTheDump(t *testing.T) {
 	wantText(t, assumed(r), "So no state is copied", "States with equal 128-bit hashes")
 }
 
+func TestOneReplicaNeverMergesItsOwnFuture(t *testing.T) {
+	set := enginetest.GrowOnly(func(s *enginetest.Type) {
+		enginetest.AfterUpdate(func(b *enginetest.Bag) error { b.Count++; return nil })(s)
+		enginetest.AfterMerge(func(into, from *enginetest.Bag) {
+			if from.Count > into.Count {
+				t.Errorf("a state of %d updates got one of %d", into.Count, from.Count)
+			}
+		})(s)
+	})
+	wantVerdict(t, check(t, set, bounds(1, 3, 1)), report.Pass)
+}
+
+func TestRandomMessagesGetAVerdict(t *testing.T) {
+	var drawn atomic.Int64
+	wantVerdict(t, check(t, impls.Type[map[int64]string]{
+		Spec: "grow-only", New: func(_, _ int) map[int64]string { return map[int64]string{} },
+		Update: func(s map[int64]string, u impls.Update) (any, error) {
+			tag := drawn.Add(1)
+			s[tag] = u.Element
+			return map[int64]string{tag: u.Element}, nil
+		},
+		Deliver:  func(s map[int64]string, message any) error { maps.Copy(s, message.(map[int64]string)); return nil },
+		Contains: func(s map[int64]string, _ string) bool { return len(s) > 0 },
+	}, bounds(2, 2, 1)), report.Pass)
+}
+
 func TestEachReceiverGetsAMessageOfItsOwn(t *testing.T) {
 	set := sendingBag(nil)
 	set.Merge, set.Update = nil, func(s *bag, u impls.Update) (any, error) {

@@ -180,7 +180,8 @@ func (d *Driver) ifOpaque(call *impls.Call, err error) error {
 	if !errors.Is(err, impls.ErrOpaque) {
 		return err
 	}
-	t := model.Traits{NoClone: call.Do == impls.DoClone, NoDump: call.Do == impls.DoDump}
+	// What the default dump cannot walk, the default clone cannot either.
+	t := model.Traits{NoClone: call.Do == impls.DoClone || call.Do == impls.DoDump && d.Info.CopiesByDefault, NoDump: call.Do == impls.DoDump}
 	t.NoMessageCopy = t == model.Traits{}
 	return model.Learnt{Side: d.side, Traits: t, Evidence: model.Evidence{Err: cmp.Or(errors.Unwrap(err), err)}}
 }

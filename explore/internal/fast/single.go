@@ -70,11 +70,11 @@ func (s *single) compileChecks(view model.Mask) {
 			s.reading = append(s.reading, [2]uint16{first, to})
 		}
 		s.edgesInto(to, func(e store.Edge) {
-			if e.Verb != store.Merge || s.roles > 1 {
+			if e.Verb != store.Merge || !s.p.Info.Portable {
 				s.check(e)
 			}
 		})
-		if s.roles > 1 || !s.p.MergesStates() {
+		if !s.p.Info.Portable || !s.p.MergesStates() {
 			continue
 		}
 		// With one role, a pair of views needs one look-up for both directions.
@@ -160,7 +160,7 @@ func (s *single) lastArrival(to uint16) store.Edge {
 	switch {
 	case s.p.Delivers():
 		e.Verb, e.B = s.delivery(view&^(1<<last), view), s.message(last, last)
-	case s.roles == 1:
+	case s.p.Info.Portable:
 		e.Verb, e.B = store.MergeBoth, s.actions[last].to
 	default:
 		e.B = s.actions[last].to

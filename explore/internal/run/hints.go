@@ -26,9 +26,23 @@ func (r *run) hint(p *model.Problem, traced *live.Run, c *report.Counterexample)
 	}
 }
 
-// ignoresTime runs some steps with rising times and with falling ones. It reports
-// whether the specification tells the two apart, and the set does not.
+// ignoresTime reports whether the specification goes by the times of a schedule, and the set goes by
+// neither those nor the times of one replica's own updates. The first alone may be the fault itself.
 func (r *run) ignoresTime(p *model.Problem, steps []history.Step) bool {
+	var own []history.Step
+	for n, update := range p.Type.Alphabet().Warmup {
+		own = append(own, p.Step(model.Label{Update: uint16(update)}, history.ID{Seq: n + 1}, n+1))
+	}
+	setMinds, specMinds := r.mindsTime(p, steps)
+	if setMinds || !specMinds {
+		return false
+	}
+	setMinds, _ = r.mindsTime(p, own)
+	return !setMinds
+}
+
+// mindsTime runs some steps with rising times and with falling ones, and reports who tells the two apart.
+func (r *run) mindsTime(p *model.Problem, steps []history.Step) (set, specification bool) {
 	var reads []model.Read
 	var verdicts [2][]bool
 	for i, direction := range []int{1, -1} {
@@ -40,14 +54,14 @@ func (r *run) ignoresTime(p *model.Problem, steps []history.Step) bool {
 		}
 		traced, impossible, err := r.trace(r.ctx, p.Unchecked(), timed)
 		if err != nil || impossible != nil || traced.Violation != nil || len(steps) == 0 {
-			return false
+			return false, false
 		}
 		reads = append(reads, traced.LastRead())
 		for _, reason := range traced.Trace.Events[len(traced.Steps)-1].Reasons {
 			verdicts[i] = append(verdicts[i], reason.Present)
 		}
 	}
-	return reads[0] == reads[1] && !slices.Equal(verdicts[0], verdicts[1])
+	return reads[0] != reads[1], !slices.Equal(verdicts[0], verdicts[1])
 }
 
 // showGrowth runs the schedule in which a state keeps changing, and describes that state before and after its last step.

@@ -147,15 +147,15 @@ const mostMerges = 8
 func SharingRuns(p *model.Problem) int {
 	if p.Traits.RefusalWrites || p.Traits.Hides {
 		return 3000
-	} else if !p.Info.CanDump {
-		return 500 // nothing else runs a merge from a replica that goes on
+	} else if !p.Info.CanDump || p.Traits.Random || p.Traits.MergeWrites {
+		return 500 // there is no cross-examination, or what it saw may have been shared memory
 	}
 	return 100
 }
 
 // Sharing looks for memory that replicas share, which the searches cannot see
 // because they copy states. It plays the same runs every time: every short one
-// with a step on either side of an arrival, then some longer ones.
+// with steps on either side of an arrival, then some longer ones.
 func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor) (*model.Finding, error) {
 	s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
 	// Shared memory shows in reads, so the laws would only cost time.
@@ -235,6 +235,12 @@ func shortScripts(p *model.Problem) []script {
 				short = append(short, script{replicas, []move{first, arrival, last}})
 				for _, other := range updatesAt(1) {
 					longer = append(longer, script{replicas, []move{first, other, arrival, last}})
+					// What one side writes into shared memory may show only when the other side's work comes back.
+					if last.replica != other.replica && last.key+other.key == 0 {
+						back := move{verb: history.Merge, peer: replicas - 1, pick: arrival.pick}
+						longer = append(longer, script{replicas, []move{first, arrival, last, other, back, arrival}},
+							script{replicas, []move{first, arrival, other, last, arrival, back}})
+					}
 				}
 			}
 		}

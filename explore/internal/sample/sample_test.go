@@ -116,3 +116,45 @@ func TestReplaysShowRandomTags(t *testing.T) {
 		}
 	}
 }
+
+func TestShortRunsFindSharingThatShowsOnlyAfterAMergeBack(t *testing.T) {
+	// A merge adopts the source's list of tags, so a remove takes the source's later adds too.
+	type lists struct{ added, removed *[]history.ID }
+	join := func(into **[]history.ID, from *[]history.ID) {
+		if len(**into) == 0 && len(*from) > 0 {
+			*into = from
+		}
+		for _, tag := range *from {
+			if !slices.Contains(**into, tag) {
+				**into = append(**into, tag)
+			}
+		}
+	}
+	set := impls.Type[*lists]{
+		Spec: "add-wins", New: func(_, _ int) *lists { return &lists{new([]history.ID), new([]history.ID)} },
+		Update: func(s *lists, u impls.Update) (any, error) {
+			live := slices.ContainsFunc(*s.added, func(tag history.ID) bool { return !slices.Contains(*s.removed, tag) })
+			switch {
+			case u.Kind == "add":
+				*s.added = append(*s.added, u.ID)
+			case !live:
+				return nil, impls.ErrRefused
+			default:
+				s.removed = new(slices.Clone(*s.added))
+			}
+			return nil, nil
+		},
+		Merge: func(s, from *lists) error {
+			join(&s.added, from.added)
+			join(&s.removed, new(slices.Clone(*from.removed)))
+			return nil
+		},
+		Contains: func(s *lists, _ string) bool { return len(*s.added) > len(*s.removed) },
+	}
+	p := enginetest.Problem(set, 2, 3)
+	s := &sampler{supervisor: driver.NewPool(1, time.Minute)[0], updates: live.Tallies{}}
+	err := s.guarded(t.Context(), func() { _ = slices.ContainsFunc(shortScripts(p), func(sc script) bool { return !s.try(p, sc) }) })
+	if err != nil || s.finding == nil {
+		t.Errorf("found %v, with the error %v", s.finding, err)
+	}
+}

@@ -79,7 +79,7 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 	g, verb, made := m.gen, call.verb(), use{call, result}
 	if m.problem.Traits.Random {
 		if isNew { // no replay would give it again, but it can still be read twice
-			m.trials = append(m.trials, trial{use: use{0, result}, how: onNew})
+			m.trials = append(m.trials, trial{use: use{0, Result{Value: result.Value}}, how: onNew})
 		}
 		return
 	}

@@ -29,10 +29,12 @@ func Distrust(p *model.Problem, l model.Learnt) string {
 		return ""
 	case e.Call == impls.DoDump:
 		how = fmt.Sprintf("The dump is incomplete: one state %s and another with the same dump %s.", searched, live)
-	case searched == live:
-		how = fmt.Sprintf("After %s, %s has another dump or message than %s.", cmp.Or(doing[e.Call], "a step"), onCopy(l), onLive(l))
+	case l.NoClone:
+		how = fmt.Sprintf("After %s, a copy %s.", cmp.Or(doing[e.Call], "a step"),
+			either(searched == live, "has another dump or message than a live replica", searched+", but a live replica "+live))
 	default:
-		how = fmt.Sprintf("After %s, %s %s, but %s %s.", cmp.Or(doing[e.Call], "a step"), onCopy(l), searched, onLive(l), live)
+		how = fmt.Sprintf("Two replicas had the same dump, yet after %s %s.", cmp.Or(doing[e.Call], "a step"),
+			either(searched == live, "their dumps or messages differ", "one "+searched+" and the other "+live))
 	}
 	return how + " " + strings.Join(those(
 		when{l.NoClone, "So no state is copied: each is made by replay."},
@@ -40,12 +42,6 @@ func Distrust(p *model.Problem, l model.Learnt) string {
 		when{l.MergeWrites && !l.NoDump, "So each merge gets a source of its own."},
 		when{l.NoMessageCopy, "So no message is copied, and only whole schedules are run."},
 		when{e.Err != nil && !l.NoMessageCopy, "For speed, name the field in Ignore if it is no part of the state, or write Clone and Dump."}), " ")
-}
-
-func onCopy(l model.Learnt) string { return either(l.NoClone, "a copy", "one state") }
-
-func onLive(l model.Learnt) string {
-	return either(l.NoClone, "a live replica", "another with the same dump before it")
 }
 
 func effect(p *model.Problem, e model.Effect) string {
