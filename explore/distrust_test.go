@@ -414,6 +414,17 @@ func TestSetWithAClockOfItsOwnIsToldSo(t *testing.T) {
 	if r = check(t, named("faulty-timestamp-tie"), explore.Options{}); strings.Contains(strings.Join(r.Counterexample.Explanation, " "), "own clock") {
 		t.Errorf("a set that does go by the time is told that it does not: %s", r.Counterexample.Explanation)
 	}
+	// This one goes by the time too, but drops the remove of an element that it has not seen.
+	set.Update = func(s *write, u impls.Update) (any, error) {
+		if at := int64(u.Time); at > s.at && (u.Kind == "add" || s.at > 0) {
+			*s = write{at, u.Kind == "add"}
+		}
+		return nil, nil
+	}
+	r = must(explore.Replay(t.Context(), set, schedule("r1 add a; r2 remove a; r2 remove a; r1 merge r2"), explore.Options{}))
+	if wantVerdict(t, r, report.Fail); strings.Contains(strings.Join(r.Counterexample.Explanation, " "), "own clock") {
+		t.Errorf("a dropped remove is blamed on the clock: %s", r.Counterexample.Explanation)
+	}
 }
 
 func TestAcceptedRefusalsAreAnAssumption(t *testing.T) {

@@ -29,15 +29,14 @@ func (r *run) hint(p *model.Problem, traced *live.Run, c *report.Counterexample)
 // ignoresTime reports whether the specification goes by the times of a schedule, and the set goes by
 // neither those nor the times of one replica's own updates. The first alone may be the fault itself.
 func (r *run) ignoresTime(p *model.Problem, steps []history.Step) bool {
+	if setMinds, specMinds := r.mindsTime(p, steps); setMinds || !specMinds {
+		return false
+	}
 	var own []history.Step
 	for n, update := range p.Type.Alphabet().Warmup {
 		own = append(own, p.Step(model.Label{Update: uint16(update)}, history.ID{Seq: n + 1}, n+1))
 	}
-	setMinds, specMinds := r.mindsTime(p, steps)
-	if setMinds || !specMinds {
-		return false
-	}
-	setMinds, _ = r.mindsTime(p, own)
+	setMinds, _ := r.mindsTime(p, own)
 	return !setMinds
 }
 
