@@ -42,11 +42,13 @@ const (
 // Problem is one set under one choice of bounds, network and properties.
 type Problem struct {
 	// Side is 1 for the second set of a comparison, and 0 otherwise.
-	Side   int
-	Set    impls.Set
-	Info   impls.Info
-	Traits Traits
-	Type   DataType
+	Side int
+	Set  impls.Set
+	Info impls.Info
+	// Examined: a search with more replicas has been cross-examined, so this one needs less of that.
+	Examined bool
+	Traits   Traits
+	Type     DataType
 	// Spec names the specification.
 	Spec  string
 	Setup Setup

@@ -79,7 +79,7 @@ func (r *run) searchFewer(replicas int, all *search.Result) error {
 	canTell := false
 	for _, p := range r.sides {
 		fewer := *p
-		fewer.Replicas, sides = replicas, append(sides, &fewer)
+		fewer.Replicas, fewer.Examined, sides = replicas, true, append(sides, &fewer)
 		err := r.pool[0].Run(r.ctx, func() { canTell = canTell || r.pool[0].Driver(p).CanTell(p, replicas) })
 		if canTell = canTell || err != nil; err != nil && !errors.Is(err, driver.ErrHang) && r.ctx.Err() == nil {
 			return err

@@ -38,6 +38,8 @@ type sample struct {
 	// entries lead into it from other states, and loops leave it as it is.
 	entries, loops reservoir[Call]
 	uses           [3]reservoir[use]
+	// retried counts the updates that have led into it after the first.
+	retried int
 }
 
 // The roles in which a state is used: making an update, being the source of a merge, and any other.
@@ -49,8 +51,10 @@ const (
 
 const (
 	trialsPerBatch = 128
+	earlyStates    = 250
 	// longestDetour ends a route: beyond it, each call must come from an earlier state.
 	longestDetour = 6
+	mostRetried   = 2
 )
 
 // reservoir holds a few items, drawn evenly from all that it was offered.
@@ -100,7 +104,8 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 		reached.loops.offer(g.random, call)
 	} else if result.Value != Refused {
 		reached.entries.offer(g.random, call)
-		if role == updating && !isNew && m.isEarly(result.Value) {
+		if role == updating && !isNew && m.isEarly(result.Value) && reached.retried < mostRetried {
+			reached.retried++
 			m.retryUses(reached, call)
 		}
 	}
@@ -118,8 +123,8 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 func (m *Machine) noteUse(made use, state Value, role int) {
 	uses, how := &m.gen.states[state].sample.uses[role], trialOf(role)
 	uses.offer(m.gen.random, made)
-	switch isPowerOfTwo := uses.offered&(uses.offered-1) == 0; {
-	case m.isEarly(state) && isPowerOfTwo:
+	switch n := uses.offered; {
+	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && state < earlyStates/2):
 		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
 	case m.credit >= 1 && (made.call.verb() != Merge || role == sending || m.gen.random.IntN(2) == 0):
 		m.credit--
@@ -146,8 +151,7 @@ func trialOf(role int) trialKind {
 }
 
 func (m *Machine) isEarly(state Value) bool {
-	const earlyStates = 500
-	return state < earlyStates/4 || state < earlyStates && !m.problem.Info.Remote
+	return !m.problem.Examined && (state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote)
 }
 
 // windingRoute draws a route into a state that lingers at each state on the way. What a call
@@ -174,8 +178,8 @@ func (m *Machine) windingRoute(state Value) (route []Call) {
 // pace is how many trials by winding routes one call earns. Each doubling of a search gets equally many.
 func (m *Machine) pace() float64 {
 	const headStart = 500
-	perDoubling := 400.0
-	if m.problem.Info.Remote {
+	perDoubling := 250.0
+	if m.problem.Info.Remote || m.problem.Examined {
 		perDoubling /= 3
 	}
 	return perDoubling / float64(headStart+m.cache.calls.Add(1))
@@ -186,7 +190,7 @@ func (m *Machine) repeats() int {
 	const firstUpdates, often = 1000, 24
 	switch n := m.cache.updates.Add(1); {
 	case m.Uncached: // it runs them again anyway
-	case n <= firstUpdates && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
+	case n <= firstUpdates && !m.problem.Examined && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
 		return often
 	case n <= firstUpdates || n%16 == 0:
 		return 1
