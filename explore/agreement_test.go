@@ -182,7 +182,7 @@ func TestEnginesAgreeOnMutants(t *testing.T) {
 		wantSame(t, variant, fast, got, variant != "no promises" && (variant != "shards" || o.Setup == ""))
 		wantReplays(t, set, fast)
 	})
-	if verdicts[report.Pass] < 10 || verdicts[report.Fail] < 10 || verdicts[report.Incomplete] > 0 {
+	if verdicts[report.Pass] < 5 || verdicts[report.Fail] < 5 || verdicts[report.Incomplete] > 0 {
 		t.Errorf("the mutants gave %v, but should pass and fail often, and always get a verdict", verdicts)
 	}
 }

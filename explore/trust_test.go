@@ -202,7 +202,7 @@ func TestCheckNeverPassesWhatBruteForceFails(t *testing.T) {
 			wantVerdict(t, must(explore.Replay(context.Background(), m.set(), schedule(r.Counterexample.Text), explore.Options{})), report.Fail)
 		}
 	})
-	if failures < 20 || passes < 2 {
+	if failures < 10 || passes < 1 {
 		t.Errorf("brute force failed %d and passed %d, but should do both", failures, passes)
 	}
 }

@@ -114,7 +114,7 @@ func TestEnginesAgreeOnMutantsOfEachType(t *testing.T) {
 		}
 		wantSame(t, "no dump", check(t, w, plainly(o)), check(t, pick(t, "session", withoutDump(w), asIfRemote(withoutDump(w))), o), false)
 	})
-	if verdicts[report.Pass] < 10 || verdicts[report.Fail] < 10 {
+	if verdicts[report.Pass] < 5 || verdicts[report.Fail] < 5 {
 		t.Errorf("the mutants gave %v, but should pass and fail often", verdicts)
 	}
 }

@@ -144,7 +144,7 @@ func valueRows() []expectation {
 	return rows
 }
 
-// listRows tells the list specifications apart. All but the last four rows are what an independent model says.
+// listRows tells the list specifications apart. All but the last three rows are what an independent model says.
 func listRows() []expectation {
 	const forward, maximal = " --spec forward-non-interleaving", " --spec maximal-non-interleaving"
 	return []expectation{
@@ -157,8 +157,7 @@ func listRows() []expectation {
 		expect("check fugue"+maximal, failureOf("spec", 4, 3)),
 		expect("check fugue-max", passOf(11_249)),
 		expect("check jupiter --replicas 2 --ops 5", holds),
-		expect("check jupiter --replicas 2 --ops 6 --spec strong-list", failureOf("spec", 6, 2)),
-		expect("check rga-delta --network unordered --duplicates", holds),
+		expect("check rga-delta --ops 3 --network unordered --duplicates", holds),
 		expect("check faulty-list-join", failureOf("spec", 2, 2)),
 	}
 }

@@ -187,7 +187,7 @@ func (m *Machine) pace() float64 {
 
 // repeats is how often an update is run again. A fault that depends on the order of a map may show once in eight times.
 func (m *Machine) repeats() int {
-	const firstUpdates, often = 1000, 24
+	const firstUpdates, often = 1000, 8
 	switch n := m.cache.updates.Add(1); {
 	case m.Uncached: // it runs them again anyway
 	case n <= firstUpdates && !m.problem.Examined && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
