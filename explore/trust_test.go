@@ -199,7 +199,9 @@ func TestCheckNeverPassesWhatBruteForceFails(t *testing.T) {
 		if r, err := explore.Check(context.Background(), m.set(), o); err == nil && r.Verdict == report.Pass {
 			t.Fatalf("%+v passes, but brute force fails it by %+v", m, witness)
 		} else if err == nil && r.Verdict == report.Fail {
-			wantVerdict(t, must(explore.Replay(context.Background(), m.set(), schedule(r.Counterexample.Text), explore.Options{})), report.Fail)
+			if again := must(explore.Replay(context.Background(), m.set(), schedule(r.Counterexample.Text), explore.Options{})); again.Verdict != report.Fail {
+				t.Fatalf("%+v fails, but not in a replay: %s %s", m, brief(r), r.Counterexample.Explanation)
+			}
 		}
 	})
 	if failures < 10 || passes < 1 {

@@ -67,7 +67,11 @@ type Effect struct {
 }
 
 // Unrepeatable is what ends a search when a call does not do what it did before.
-func (p *Problem) Unrepeatable() error { return Learnt{Side: p.Side, Traits: Traits{Random: true}} }
+// The first suspect is a source that earlier merges have changed unseen, and chance is the second.
+func (p *Problem) Unrepeatable() error {
+	reused := p.MergesStates() && !p.Traits.MergeWrites && !p.Traits.Random
+	return Learnt{Side: p.Side, Traits: Traits{MergeWrites: reused, Random: !reused}}
+}
 
 // CanCopy reports whether a state can be had again, by clone or by replay.
 func (p *Problem) CanCopy() bool { return p.Info.CanClone || !p.Traits.Random }

@@ -183,7 +183,8 @@ func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Superviso
 // That is how random values show in a set with no dump.
 func Replays(p *model.Problem, d *driver.Driver) bool {
 	const runs, leastUpdates, mostUpdates = 40, 6, 8
-	brief := p.Unchecked()
+	brief := new(*p)
+	brief.CheckMergeLaws, brief.Traits.MergeWrites = false, true // a source that was merged before must not pass for chance
 	// With one receiver and no repeats, the first run needs no copy of a message either.
 	brief.Replicas, brief.Duplicates = max(2, p.Setup.Replicas), false
 	brief.Ops, brief.Merges = min(max(p.Ops, leastUpdates), mostUpdates), mostMerges

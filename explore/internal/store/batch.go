@@ -145,10 +145,13 @@ func (m *Machine) collect(calls []Call, checking bool) bool {
 		return j.unchanged != Failed && (m.driver.Calls[j.action].Err != nil || m.driver.Calls[j.dump].Err != nil || j.state != g.states[j.unchanged].dump)
 	})
 	for _, a := range m.audits {
-		if m.holds(a) {
+		switch {
+		case m.holds(a):
 			continue
-		} else if a.of != absorbed {
-			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: model.Traits{Random: a.of == rebuilt, MergeWrites: a.of == source}})
+		case a.of == rebuilt:
+			driver.Abort(m.problem.Unrepeatable())
+		case a.of == source:
+			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: model.Traits{MergeWrites: true}})
 		}
 		spoilt = true
 	}

@@ -124,7 +124,7 @@ func (m *Machine) noteUse(made use, state Value, role int) {
 	uses, how := &m.gen.states[state].sample.uses[role], trialOf(role)
 	uses.offer(m.gen.random, made)
 	switch n := uses.offered; {
-	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && state < earlyStates/2):
+	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && !m.problem.Examined):
 		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
 	case m.credit >= 1 && (made.call.verb() != Merge || role == sending || m.gen.random.IntN(2) == 0):
 		m.credit--
@@ -151,7 +151,7 @@ func trialOf(role int) trialKind {
 }
 
 func (m *Machine) isEarly(state Value) bool {
-	return !m.problem.Examined && (state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote)
+	return state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote && !m.problem.Examined
 }
 
 // windingRoute draws a route into a state that lingers at each state on the way. What a call

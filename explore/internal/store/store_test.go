@@ -148,7 +148,9 @@ func TestCrossExaminationLearnsTheTrait(t *testing.T) {
 		{ReadWrites: true}:    func(s *enginetest.Type) { s.Invariant = func(b *bag) error { b.Count = 1; return nil } },
 		{RefusalWrites: true}: enginetest.AfterUpdate(func(b *bag) error { clear(b.Items); b.Count++; return impls.ErrRefused }),
 	} {
-		err := onMachine(enginetest.Problem(enginetest.GrowOnly(change), 2, 3), NewCache(1<<30), func(m *Machine) {
+		p := enginetest.Problem(enginetest.GrowOnly(change), 2, 3)
+		p.Traits.MergeWrites = want.Random // or that would be suspected first
+		err := onMachine(p, NewCache(1<<30), func(m *Machine) {
 			state := m.Do(New.Of(0, 0)).Value
 			for seq := 1; seq <= 3; seq++ {
 				state = m.Do(updateOf(state, seq)).Value
