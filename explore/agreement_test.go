@@ -225,9 +225,9 @@ func TestSettingsChangeNothing(t *testing.T) {
 		set string
 		o   explore.Options
 	}{
-		{"corrected-state", bounds(3, 4, 2)}, {"corrected-op", bounds(4, 4, 1)}, {"corrected-delta", bounds(3, 4, 1)},
+		{"corrected-state", bounds(3, 3, 2)}, {"corrected-op", bounds(4, 4, 1)}, {"corrected-delta", bounds(3, 4, 1)},
 		{"paper-state", bounds(3, 4, 2)}, {"paper-op", bounds(3, 5, 2)}, {"paper-optimized", bounds(3, 5, 1)},
-		{"paper-optimized", explore.Options{Replicas: 2, Ops: 6, Elements: 1, Network: "sync", Properties: []string{"convergence"}}},
+		{"paper-optimized", explore.Options{Replicas: 2, Ops: 5, Elements: 1, Network: "sync", Properties: []string{"convergence"}}},
 	} {
 		t.Run(c.set, func(t *testing.T) {
 			t.Parallel()

@@ -47,8 +47,10 @@ type Problem struct {
 	Info impls.Info
 	// Examined: a search with more replicas has been cross-examined, so this one needs less of that.
 	Examined bool
-	Traits   Traits
-	Type     DataType
+	// Unexamined leaves it out, so that a benchmark can tell what it costs.
+	Unexamined bool
+	Traits     Traits
+	Type       DataType
 	// Spec names the specification.
 	Spec  string
 	Setup Setup

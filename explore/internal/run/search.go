@@ -47,6 +47,7 @@ func (r *run) searchAll(progress func(search.Progress)) (found outcome, err erro
 		}
 	}
 	for _, p := range r.sides {
+		p.Unexamined = r.ctx.Value(Unexamined{}) != nil
 		if err := r.adapt(p); err != nil { // a checkpoint may have brought traits
 			return found, err
 		} else if !p.CanIntern() && r.Merges == 0 {
@@ -146,6 +147,9 @@ func (r *run) usesSymmetry() bool {
 // Unsampled is a key for a context. Tests set it to leave out the live runs that come
 // before a search: those give both engines the same finding, which could mask one's miss.
 type Unsampled struct{}
+
+// Unexamined is a key with which a benchmark leaves out the cross-examination.
+type Unexamined struct{}
 
 func (r *run) lookForSharing() (found *model.Finding, err error) {
 	for i := 0; i < len(r.sides) && found == nil && err == nil && r.ctx.Value(Unsampled{}) == nil; i++ {

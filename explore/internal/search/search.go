@@ -199,9 +199,9 @@ func (s *search) level(ctx context.Context, size int) error {
 		return next()
 	}
 	// The smallest histories are too few to be worth another session.
-	const leastShared = 3
+	const leastShared = 2
 	workers := s.workers
-	if size < leastShared {
+	if size < leastShared || size == leastShared && s.Sides[0].Info.Remote {
 		workers = workers[:1]
 	}
 	group, ctx := errgroup.WithContext(ctx)

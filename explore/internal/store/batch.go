@@ -169,7 +169,7 @@ func (m *Machine) collect(calls []Call, checking bool) bool {
 		} else if j.handle != 0 {
 			m.driver.Drop(j.handle)
 		}
-		if (!spoilt || j.unchanged == Failed) && j.dump != 0 && result.Value != Failed {
+		if (!spoilt || j.unchanged == Failed) && j.dump != 0 && result.Value != Failed && !m.problem.Unexamined {
 			m.planTrials(j.call, result, isNew)
 		}
 		if i > 0 && m.jobs[i-1].result == j.result && m.results[j.result] != result {

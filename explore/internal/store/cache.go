@@ -76,6 +76,8 @@ type state struct {
 	bytes int
 	// sample is the part of its calls that the cross-examination draws on.
 	sample *sample
+	// isUsed: a merge into it has been offered to that sample.
+	isUsed bool
 }
 
 // Rough costs in bytes, since a set's objects cannot be measured.
@@ -115,7 +117,7 @@ func (g *generation) internState(id identity, read model.Read, recipe Call, dump
 	if !known {
 		value = Value(len(g.states))
 		g.byDump[id] = value
-		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize, new(sample)})
+		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize, new(sample), false})
 		g.spend(stateBytes + len(read.Content().Text))
 	}
 	return value, !known

@@ -93,6 +93,15 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 	if verb == New {
 		return
 	}
+	// Merges that change nothing are most of a large search. A share of them stands for the rest.
+	const allUpTo, share = 1 << 13, 17
+	weight := 1.0
+	if calls := m.cache.calls.Add(1); verb == Merge && result.Value == call.a() && calls > allUpTo && g.states[call.a()].isUsed {
+		if weight = share; calls%share > 0 {
+			return
+		}
+	}
+	g.states[call.a()].isUsed = g.states[call.a()].isUsed || verb == Merge
 	role := receiving
 	if verb == Update {
 		role = updating
@@ -110,9 +119,10 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 		}
 	}
 	// Updates are few, and the likeliest to bring out what a dump hides.
-	if m.credit += m.pace(); role == updating {
-		m.credit += 3 * m.pace()
+	if role == updating {
+		weight = 4
 	}
+	m.credit += weight * m.pace()
 	m.noteUse(made, call.a(), role)
 	if verb == Merge {
 		m.noteUse(made, call.b(), sending)
@@ -124,7 +134,7 @@ func (m *Machine) noteUse(made use, state Value, role int) {
 	uses, how := &m.gen.states[state].sample.uses[role], trialOf(role)
 	uses.offer(m.gen.random, made)
 	switch n := uses.offered; {
-	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && !m.problem.Examined):
+	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && state < earlyStates/2 && !m.problem.Examined):
 		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
 	case m.credit >= 1 && (made.call.verb() != Merge || role == sending || m.gen.random.IntN(2) == 0):
 		m.credit--
@@ -178,11 +188,11 @@ func (m *Machine) windingRoute(state Value) (route []Call) {
 // pace is how many trials by winding routes one call earns. Each doubling of a search gets equally many.
 func (m *Machine) pace() float64 {
 	const headStart = 500
-	perDoubling := 250.0
+	perDoubling := 120.0
 	if m.problem.Info.Remote || m.problem.Examined {
-		perDoubling /= 3
+		perDoubling /= 2
 	}
-	return perDoubling / float64(headStart+m.cache.calls.Add(1))
+	return perDoubling / float64(headStart+m.cache.calls.Load())
 }
 
 // repeats is how often an update is run again. A fault that depends on the order of a map may show once in eight times.
