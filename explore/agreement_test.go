@@ -78,7 +78,10 @@ func TestEnginesAgreeOnEveryBuiltin(t *testing.T) {
 		info := session.Info()
 		t.Run(info.Name, func(t *testing.T) {
 			t.Parallel()
-			cases := []explore.Options{bounds(2, 4, 1), bounds(3, 2, 2)}
+			cases := []explore.Options{bounds(2, 3, 1), bounds(3, 2, 2)}
+			if *isThorough {
+				cases[0] = bounds(2, 4, 1)
+			}
 			networks := []string{"fifo", "unordered"}
 			if info.Style == impls.State {
 				networks = []string{"sync"}
@@ -221,13 +224,14 @@ func wantReplays(t failer, set impls.Set, r *report.Report) {
 }
 
 func TestSettingsChangeNothing(t *testing.T) {
+	slow(t)
 	for _, c := range []struct {
 		set string
 		o   explore.Options
 	}{
-		{"corrected-state", bounds(3, 3, 2)}, {"corrected-op", bounds(4, 4, 1)}, {"corrected-delta", bounds(3, 4, 1)},
+		{"corrected-state", bounds(3, 4, 2)}, {"corrected-op", bounds(4, 4, 1)}, {"corrected-delta", bounds(3, 4, 1)},
 		{"paper-state", bounds(3, 4, 2)}, {"paper-op", bounds(3, 5, 2)}, {"paper-optimized", bounds(3, 5, 1)},
-		{"paper-optimized", explore.Options{Replicas: 2, Ops: 5, Elements: 1, Network: "sync", Properties: []string{"convergence"}}},
+		{"paper-optimized", explore.Options{Replicas: 2, Ops: 6, Elements: 1, Network: "sync", Properties: []string{"convergence"}}},
 	} {
 		t.Run(c.set, func(t *testing.T) {
 			t.Parallel()

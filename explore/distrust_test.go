@@ -55,6 +55,7 @@ func TestEveryBuiltinFaultIsFoundWithoutCloneAndDump(t *testing.T) {
 }
 
 func TestCoverReachesWhatShortSchedulesDoNot(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// A late state of one update must meet a replica that has merged all three others' work.
 	set := opaque(spoiltMerge(func(s, from *bag) bool {

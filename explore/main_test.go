@@ -25,6 +25,15 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+var isThorough = flag.Bool("thorough", false, "run the slow tests too")
+
+// slow leaves a test to .ci/run, which keeps go test ./... quick.
+func slow(t *testing.T) {
+	if !*isThorough {
+		t.Skip("it is slow: run it with -thorough")
+	}
+}
+
 // failer is what testing.T and rapid.T share.
 type failer interface {
 	Helper()

@@ -210,6 +210,7 @@ func TestSharingThatUpsetsTheSearchIsNotCalledSmallest(t *testing.T) {
 }
 
 func TestLargerBoundsKeepWhatSmallerOnesFindWithoutDump(t *testing.T) {
+	slow(t)
 	// Only a replica's own state of two adds, arriving after the third, does harm.
 	set := withoutDump(spoiltMerge(func(s, from *bag) bool {
 		return len(s.added) == 3 && s.added["r1.3"] == "a" && s.added["r1.2"] == "a" && len(from.added) == 2 && from.added["r1.1"] == "a"

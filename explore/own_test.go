@@ -238,6 +238,7 @@ func TestBadOwnTypesNameTheirCauseInOneLine(t *testing.T) {
 
 // A set-up must change the search as those updates would, had they come first.
 func TestSetupOfSets(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const setup = "r2 add a; r1 add z; r1 remove a; r1 add a"
 	for _, name := range []string{"corrected-state", "corrected-op", "or-set-delta", "or-set-random-tags", "lww-add", "causal-length", "two-phase"} {

@@ -152,6 +152,7 @@ func TestRandomRunsOfEachType(t *testing.T) {
 }
 
 func TestACycleOfReadsIsShownInOneRun(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	o := unsampled(explore.Options{Replicas: 2, Ops: 4, Setup: "r1 insert 0 a; r1 insert 1 b"})
 	wantVerdict(t, check(t, named("jupiter"), o), report.Pass)

@@ -138,8 +138,11 @@ func valueRows() []expectation {
 		expect("check faulty-winner-on-load --restarts 1", failureOf("convergence", 2, 2)),
 		expect("check faulty-returning-value", failureOf("spec", 3, 2)),
 	}
-	for _, set := range []string{"g-counter", "reset-counter", "enable-wins", "disable-wins", "lww-register", "lww-map", "counter-map", "nested-map"} {
-		rows = append(rows, expect("check "+set+" --property spec,convergence,sequential", holds))
+	for _, set := range []string{"g-counter", "reset-counter", "enable-wins", "disable-wins", "lww-register"} {
+		rows = append(rows, expect("check "+set+" --ops 4 --property spec,convergence,sequential", holds))
+	}
+	for _, set := range []string{"lww-map", "counter-map", "nested-map"} {
+		rows = append(rows, expect("check "+set+" --ops 3 --property spec,convergence,sequential", holds))
 	}
 	return rows
 }
