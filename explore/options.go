@@ -66,6 +66,10 @@ type Options struct {
 	Checkpoint      string
 	CheckpointEvery time.Duration
 
+	// Saved is a folder of counterexamples. [Check] and [Random] replay those in it
+	// first, and save a new one there. [Test] chooses the folder by the test's name.
+	Saved string
+
 	// Seed picks the runs of [Random], of which there are Runs, by default 1,000.
 	Seed uint64
 	Runs int

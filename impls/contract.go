@@ -53,8 +53,8 @@ func (u Update) Keys() (keys []string) {
 // specification says when that is allowed.
 var ErrRefused = errors.New("update refused")
 
-// ErrOpaque is what a session's Run wraps if a call needs a copy or a dump that
-// cannot be made. The checker then does without.
+// ErrOpaque is what a session's Run, or a remote call's Err, wraps if a call needs
+// a copy or a dump that cannot be made. The checker then does without.
 var ErrOpaque = errors.New("it cannot be copied")
 
 // Set is an implementation that can be checked.
@@ -98,6 +98,13 @@ type Info struct {
 	OmitsParked bool
 	// CopiesByDefault: the set's author wrote no clone, so a wrong copy is the checker's fault.
 	CopiesByDefault bool
+	// DumpedBy is empty if the set's author wrote the dump. Otherwise it says what the
+	// dump holds: all "fields", "some fields", or the "export" of a state that is hidden.
+	DumpedBy string
+	// Sorts: a dump leaves out the order of maps and sets, unless Call.Ordered asks for it.
+	Sorts bool
+	// Clocked: the set is given the checker's clock, and random numbers that repeat.
+	Clocked bool
 	// Asks: a read must be told, in Call.Elements, which elements to ask about.
 	Asks bool
 	// Note, if set, is something that the user should be told of the session.
@@ -121,7 +128,7 @@ const (
 	DoJoin                // Message, Next, Live → Message, Dump (of the message, unless Live)
 	DoRead                // Handle, Valued → Elements or Value, Broken
 	DoDrop                // Handle
-	DoDump                // Handle → Dump
+	DoDump                // Handle, Ordered → Dump
 	DoClone               // Handle, From
 	DoRestart             // Handle
 	DoShow                // Handle → Dump, as text for people; empty if there is none
@@ -139,6 +146,8 @@ type Call struct {
 	Live bool
 	// Valued: the replica is no set, so it reads a Value and an update names no Element.
 	Valued bool
+	// Ordered is described at Info.Sorts.
+	Ordered bool
 
 	Handle, From      int
 	Replica, Replicas int

@@ -109,13 +109,18 @@ type slot[S any] struct {
 }
 
 func (s *session[S]) Info() Info {
-	t := &s.set
+	t, dumpedBy := &s.set, ""
+	if t.Dump == nil && t.Ignore == nil {
+		dumpedBy = "fields"
+	} else if t.Dump == nil {
+		dumpedBy = "some fields"
+	}
 	return Info{
 		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: slices.Clone(t.Updates),
 		Symmetric: t.Symmetric, Portable: t.Portable,
 		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
 		CanExport: t.Export != nil, CanFlush: t.Flush != nil, OmitsParked: t.OmitsParked, CopiesByDefault: t.Clone == nil, Asks: t.Contains != nil,
-		Note: deep.LayoutNote(),
+		DumpedBy: dumpedBy, Note: deep.LayoutNote(),
 	}
 }
 

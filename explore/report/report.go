@@ -53,6 +53,8 @@ type Report struct {
 
 	// Summary says in a sentence or two what was covered, or why the run is incomplete.
 	Summary string `json:"summary"`
+	// Saved, if counterexamples are kept in a folder, says which file holds this one.
+	Saved string `json:"saved,omitempty"`
 	// Assumptions lists all that the verdict rests on.
 	Assumptions []string `json:"assumptions"`
 

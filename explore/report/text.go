@@ -65,6 +65,9 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 	t.keys(r.Keys)
 	t.anomalies(r.Anomalies)
 	t.footing(r)
+	if r.Saved != "" {
+		t.line("\n" + Printable(r.Saved)) // a path must not be wrapped
+	}
 	if r.Verdict == Fail && o.Replay != "" {
 		if r.Others != nil {
 			t.heading("Replay the first with:")

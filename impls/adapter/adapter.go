@@ -1,6 +1,6 @@
-// Package adapter checks a set written in any language. It runs a command as
-// a subprocess and speaks the protocol of docs/adapters.md with it: one JSON
-// object per line each way, on standard input and output.
+// Package adapter checks a set written in any language. It speaks the protocol of
+// docs/adapters.md, one JSON object per line each way, with a subprocess or with a
+// test that listens on a port.
 package adapter
 
 import (
@@ -27,7 +27,7 @@ import (
 // an error if the adapter turns out to have written more answers than it was
 // asked for.
 func Command(line string) (impls.Set, error) {
-	c := &command{line: line}
+	c := &command{name: name(line)}
 	var err error
 	if c.words, err = splitWords(line); err != nil {
 		return nil, c.errorf("cannot be run: %w", err)
@@ -45,7 +45,7 @@ func Command(line string) (impls.Set, error) {
 }
 
 type command struct {
-	line      string
+	name
 	words     []string
 	path      string
 	filesHash func() xxh3.Uint128
@@ -59,18 +59,21 @@ func (c *command) Open(callTimeout time.Duration) (impls.Session, error) {
 	} else if err != nil {
 		return nil, c.errorf("cannot be run: %w", err)
 	}
-	s := newSession(c, p, callTimeout)
-	answer, err := s.greet()
+	s := newSession(c.name, p, callTimeout)
+	answer, err := s.greet("")
 	if err != nil {
 		return nil, err
 	}
-	s.info.Name = "exec:" + c.line
+	s.info.Name = "exec:" + string(c.name)
 	s.info.Build = fmt.Sprintf("%x", xxh3.Hash128(fmt.Appendf(nil, "%q %x %#v", c.words, files, answer)).Bytes())
 	return s, nil
 }
 
-func (c *command) errorf(format string, args ...any) error {
-	return fmt.Errorf("the adapter `%s` %w", excerpt([]byte(c.line)), fmt.Errorf(format, args...))
+// name is how errors refer to an adapter.
+type name string
+
+func (n name) errorf(format string, args ...any) error {
+	return fmt.Errorf("the adapter `%s` %w", excerpt([]byte(n)), fmt.Errorf(format, args...))
 }
 
 func findProgram(name string) (string, error) {

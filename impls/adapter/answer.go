@@ -19,6 +19,12 @@ const debugHint = "; debug output belongs on standard error"
 // selfContained is a fault that needs no excerpt of the exchange to be understood.
 type selfContained struct{ error }
 
+// opaque is an [impls.ErrOpaque] in the adapter's words.
+type opaque string
+
+func (o opaque) Error() string      { return string(o) }
+func (opaque) Is(target error) bool { return target == impls.ErrOpaque }
+
 // resultField names the field that the answer to a call must have, or is "".
 func resultField(c *impls.Call, style impls.Style) string {
 	switch verb := c.Do; {
@@ -76,7 +82,8 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 	}
 	verb := verbs[c.Do]
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate || name == "broken" && c.Do == impls.DoRead
+		expected := name == "error" || name == field && field != "" || name == "refused" && c.Do == impls.DoUpdate ||
+			name == "broken" && c.Do == impls.DoRead || name == "opaque" && (c.Do == impls.DoClone || c.Do == impls.DoDump || c.Do == impls.DoShow)
 		// Typed languages write null for the fields that an answer leaves unused.
 		known := slices.Contains([]string{"refused", "message", "elements", "state", "value", "broken"}, name)
 		if expected || known && !present(fields[name]) {
@@ -91,6 +98,10 @@ func parseAnyAnswer(line []byte, c *impls.Call, field string) error {
 			hint = ", which belongs to the answer of another request"
 		}
 		return fmt.Errorf(`answered %s with the unexpected field "%s"%s`, verb, excerpt([]byte(name)), hint)
+	}
+	if raw := fields["opaque"]; present(raw) {
+		c.Err = opaque("cannot copy or identify a replica: " + printable(asText(raw)))
+		return nil
 	}
 	if raw := fields["error"]; present(raw) {
 		var text string

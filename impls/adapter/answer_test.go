@@ -106,12 +106,12 @@ func TestHandWrittenRequestsDecode(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		call := add(rapid.Int().Draw(t, "handle"), rapid.String().Draw(t, "element"))
 		call.Update.ID.Replica = rapid.IntRange(0, 20).Draw(t, "replica")
-		line, err := appendRequest(nil, &call, false)
+		line, err := new(hello).appendRequest(nil, &call)
 		var got struct {
 			Handle       int
 			Element, Tag string
 		}
-		if err = errors.Join(err, json.Unmarshal(line, &got)); err != nil || bytes.IndexByte(line, '\n') != len(line)-1 ||
+		if err = errors.Join(err, json.Unmarshal(line, &got)); err != nil || bytes.ContainsRune(line, '\n') ||
 			got.Handle != call.Handle || got.Element != call.Update.Element || got.Tag != call.Update.ID.String() {
 			t.Fatalf("%q decodes to %+v, %v", line, got, err)
 		}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -26,7 +27,7 @@ const (
 func TestMain(m *testing.M) {
 	if len(os.Args) > 2 && os.Args[1] == fakeFlag {
 		if os.Args[2] == "serve" {
-			serveGrowOnly()
+			serveGrowOnly(os.Stdin, os.Stdout, deltaHello)
 		} else {
 			act(os.Args[2:])
 		}
@@ -110,54 +111,94 @@ func act(script []string) {
 	}
 }
 
+type request struct {
+	Do, Op, Element, Token string
+	Handle, From           int
+	Message                []string
+	Messages               [2][]string
+
+	Forget bool
+	Define []request
+	Calls  []int
+}
+
 // serveGrowOnly is a correct adapter, which flushes only before it waits.
-func serveGrowOnly() {
-	input, output := bufio.NewReaderSize(os.Stdin, 1<<16), bufio.NewWriter(os.Stdout)
-	sets := map[int][]string{}
-	union := func(a, b []string) []string {
-		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
-	}
+func serveGrowOnly(in io.Reader, out io.Writer, hello string) {
+	input, output := bufio.NewReaderSize(in, 1<<16), bufio.NewWriter(out)
+	g := growOnly{sets: map[int][]string{}, hello: hello}
 	for {
 		line, err := input.ReadBytes('\n')
 		if err != nil {
 			return
 		}
-		var r struct {
-			Do, Op, Element string
-			Handle, From    int
-			Message         []string
-			Messages        [2][]string
-		}
+		var r request
 		if err := json.Unmarshal(line, &r); err != nil {
 			panic(err)
 		}
-		var answer any = struct{}{}
-		switch r.Do {
-		case "hello":
-			answer = json.RawMessage(deltaHello)
-		case "new", "drop":
-			delete(sets, r.Handle)
-		case "update":
-			sets[r.Handle] = union(sets[r.Handle], []string{r.Element})
-			answer = map[string]any{"message": []string{r.Element}}
-		case "merge":
-			sets[r.Handle] = union(sets[r.Handle], sets[r.From])
-		case "clone":
-			sets[r.Handle] = sets[r.From]
-		case "deliver":
-			sets[r.Handle] = union(sets[r.Handle], r.Message)
-		case "join":
-			answer = map[string]any{"message": union(r.Messages[0], r.Messages[1])}
-		case "read":
-			answer = map[string]any{"elements": append([]string{}, sets[r.Handle]...)}
-		case "dump":
-			answer = map[string]any{"state": sets[r.Handle]}
-		}
-		_ = json.NewEncoder(output).Encode(answer)
+		_ = json.NewEncoder(output).Encode(g.respond(r))
 		if input.Buffered() == 0 {
 			_ = output.Flush()
 		}
 	}
+}
+
+type growOnly struct {
+	hello    string
+	sets     map[int][]string
+	requests []request
+	answers  []string
+}
+
+func (g *growOnly) respond(r request) any {
+	sets := g.sets
+	union := func(a, b []string) []string {
+		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+	}
+	switch r.Do {
+	case "hello":
+		return json.RawMessage(strings.ReplaceAll(g.hello, "TOKEN", r.Token))
+	case "batch":
+		return g.batch(r)
+	case "new", "drop":
+		delete(sets, r.Handle)
+	case "update":
+		sets[r.Handle] = union(sets[r.Handle], []string{r.Element})
+		return map[string]any{"message": []string{r.Element}}
+	case "merge":
+		sets[r.Handle] = union(sets[r.Handle], sets[r.From])
+	case "clone":
+		sets[r.Handle] = sets[r.From]
+	case "deliver":
+		sets[r.Handle] = union(sets[r.Handle], r.Message)
+	case "join":
+		return map[string]any{"message": union(r.Messages[0], r.Messages[1])}
+	case "read":
+		return map[string]any{"elements": append([]string{}, sets[r.Handle]...)}
+	case "dump":
+		return map[string]any{"state": sets[r.Handle]}
+	}
+	return struct{}{}
+}
+
+func (g *growOnly) batch(r request) any {
+	if r.Forget {
+		g.requests, g.answers = nil, nil
+	}
+	g.requests = append(g.requests, r.Define...)
+	var out struct {
+		Define  []json.RawMessage `json:"define,omitempty"`
+		Answers []int             `json:"answers"`
+	}
+	for call := range slices.Chunk(r.Calls, 3) {
+		one := g.requests[call[0]]
+		one.Handle, one.From = call[1], call[2]
+		text, _ := json.Marshal(g.respond(one))
+		if !slices.Contains(g.answers, string(text)) {
+			g.answers, out.Define = append(g.answers, string(text)), append(out.Define, text)
+		}
+		out.Answers = append(out.Answers, slices.Index(g.answers, string(text)))
+	}
+	return out
 }
 
 func fakeLine(script ...string) string {

@@ -11,10 +11,29 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
-const (
-	protocol     = 1
-	helloRequest = `{"do":"hello","protocol":1}` + "\n"
-)
+const protocol = 1
+
+func helloRequest(token string) []byte {
+	request := appendInt(nil, `{"do":"hello","protocol":`, protocol)
+	if token != "" {
+		request = appendString(request, `,"token":`, token)
+	}
+	return append(request, "}\n"...)
+}
+
+// hello is what an adapter says of itself. The rest of it is for the session alone.
+type hello struct {
+	impls.Info
+	canShow, canBatch bool
+}
+
+// answerStyle is the style by which updates are answered. With flush, as with states, they give no message.
+func (h *hello) answerStyle() impls.Style {
+	if h.CanFlush {
+		return impls.State
+	}
+	return h.Style
+}
 
 // minStartup is a variable for the sake of tests.
 var minStartup = 5 * time.Second
@@ -29,8 +48,8 @@ func helloTimeout(callTimeout time.Duration) time.Duration {
 
 // parseHello ignores fields and capabilities that it does not know, which a
 // later version may define.
-func parseHello(line []byte) (impls.Info, error) {
-	info := impls.Info{Remote: true}
+func parseHello(line []byte) (hello, error) {
+	info := hello{Info: impls.Info{Remote: true}}
 	fields, err := parseObject(line)
 	if err != nil {
 		return info, err
@@ -42,9 +61,10 @@ func parseHello(line []byte) (impls.Info, error) {
 		return info, errors.New(`answered hello without "protocol"` + debugHint)
 	}
 	var (
-		version float64
-		can     []string
-		build   string // counts through the hash of the whole answer
+		version  float64
+		can      []string
+		clonedBy string
+		build    string // counts through the hash of the whole answer
 	)
 	for _, field := range []struct {
 		name, want string
@@ -60,6 +80,9 @@ func parseHello(line []byte) (impls.Info, error) {
 		{"symmetric", "true or false", &info.Symmetric},
 		{"portable", "true or false", &info.Portable},
 		{"omits_parked", "true or false", &info.OmitsParked},
+		{"cloned_by", "a string", &clonedBy},
+		{"dumped_by", "a string", &info.DumpedBy},
+		{"clock", "true or false", &info.Clocked},
 		{"build", "a string", &build},
 	} {
 		if raw := fields[field.name]; raw != nil && json.Unmarshal(raw, field.into) != nil {
@@ -80,5 +103,8 @@ func parseHello(line []byte) (impls.Info, error) {
 	info.CanJoin = slices.Contains(can, "join") && info.Style == impls.Delta
 	info.CanExport = slices.Contains(can, "export") && info.Style != impls.Op
 	info.CanFlush = slices.Contains(can, "flush") && info.Style != impls.State
+	info.CopiesByDefault = clonedBy != ""
+	info.Sorts = slices.Contains(can, "ordered") && info.CanDump
+	info.canShow, info.canBatch = slices.Contains(can, "show"), slices.Contains(can, "batch")
 	return info, nil
 }

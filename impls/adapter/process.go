@@ -2,6 +2,7 @@ package adapter
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"sync"
@@ -59,7 +60,18 @@ func start(path string, words []string) (*process, error) {
 	return p, nil
 }
 
-// exitsWithin reports whether the adapter ends by itself in that time.
+func (p *process) Read(b []byte) (int, error)  { return p.stdout.Read(b) }
+func (p *process) Write(b []byte) (int, error) { return p.stdin.Write(b) }
+func (p *process) endInput()                   { closeAll(p.stdin) }
+func (p *process) log() []string               { return p.stderr.lines() }
+
+func (p *process) departure() error {
+	if p.exitsWithin(2 * p.cmd.WaitDelay) {
+		return fmt.Errorf("exited before it answered (%v)", p.cmd.ProcessState)
+	}
+	return errors.New("closed its standard output before it answered")
+}
+
 func (p *process) exitsWithin(d time.Duration) bool {
 	select {
 	case <-p.exited:
@@ -69,7 +81,6 @@ func (p *process) exitsWithin(d time.Duration) bool {
 	}
 }
 
-// stop ends the process and any read or write of its pipes.
 func (p *process) stop() {
 	p.kill()
 	closeAll(p.stdin, p.stdout)

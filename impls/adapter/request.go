@@ -15,17 +15,21 @@ import (
 var verbs = [...]string{
 	impls.DoNew: "new", impls.DoUpdate: "update", impls.DoMerge: "merge", impls.DoDeliver: "deliver",
 	impls.DoJoin: "join", impls.DoRead: "read", impls.DoDrop: "drop", impls.DoDump: "dump",
-	impls.DoClone: "clone", impls.DoRestart: "restart", impls.DoShow: "dump",
+	impls.DoClone: "clone", impls.DoRestart: "restart", impls.DoShow: "show",
 	impls.DoExport: "export", impls.DoImport: "import", impls.DoFlush: "flush",
 }
 
-// appendRequest writes the call's line by hand: a search sends millions. own: the adapter lists its own updates.
-func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
+// appendRequest writes the call's request by hand: a search sends millions. A batch names the handles apart.
+func (h *hello) appendRequest(buf []byte, c *impls.Call) ([]byte, error) {
 	if int(c.Do) >= len(verbs) {
 		return nil, fmt.Errorf("the protocol has no verb %d", c.Do)
 	}
-	buf = append(append(append(buf, `{"do":"`...), verbs[c.Do]...), '"')
-	if c.Do != impls.DoJoin {
+	verb := verbs[c.Do]
+	if c.Do == impls.DoShow && !h.canShow {
+		verb = verbs[impls.DoDump]
+	}
+	buf = append(append(append(buf, `{"do":"`...), verb...), '"')
+	if c.Do != impls.DoJoin && !h.canBatch {
 		buf = appendInt(buf, `,"handle":`, c.Handle)
 	}
 	switch c.Do {
@@ -36,7 +40,7 @@ func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
 		if !utf8.ValidString(u.Element) {
 			return nil, fmt.Errorf("the element %q is not UTF-8, so JSON cannot carry it", u.Element)
 		}
-		if buf = appendString(buf, `,"op":`, u.Kind); own {
+		if buf = appendString(buf, `,"op":`, u.Kind); h.Updates != nil {
 			args, _ := json.Marshal(append([]string{}, strings.Fields(u.Args)...)) // strings always encode
 			buf = append(append(buf, `,"args":`...), args...)
 		} else {
@@ -45,7 +49,13 @@ func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
 		buf = appendInt(appendInt(buf, `,"tag":"r`, u.ID.Replica+1), ".", u.ID.Seq)
 		buf = appendInt(buf, `","time":`, u.Time)
 	case impls.DoMerge, impls.DoClone:
-		buf = appendInt(buf, `,"from":`, c.From)
+		if !h.canBatch {
+			buf = appendInt(buf, `,"from":`, c.From)
+		}
+	case impls.DoDump:
+		if c.Ordered {
+			buf = append(buf, `,"ordered":true`...)
+		}
 	case impls.DoDeliver, impls.DoImport:
 		message, ok := c.Message.(json.RawMessage)
 		if !ok {
@@ -66,7 +76,7 @@ func appendRequest(buf []byte, c *impls.Call, own bool) ([]byte, error) {
 		buf = append(append(buf, `,"messages":[`...), earlier...)
 		buf = append(append(append(buf, ','), later...), ']')
 	}
-	return append(buf, "}\n"...), nil
+	return append(buf, '}'), nil
 }
 
 // appendOperands writes the fields that an update of this kind has.

@@ -31,12 +31,26 @@ var (
 	errLongLine = fmt.Errorf("wrote an oversized line: the limit is %d MiB", maxLine>>20)
 )
 
-// session is one adapter process.
+// peer is the other end of a session: a process, or a connection to one.
+type peer interface {
+	io.ReadWriter
+	// endInput asks it to finish, and exitsWithin reports whether it then does so in time.
+	endInput()
+	exitsWithin(time.Duration) bool
+	// stop ends it, and any read or write.
+	stop()
+	// departure says why its answers ended.
+	departure() error
+	// log gives the last lines of its standard error, once it is stopped.
+	log() []string
+}
+
+// session is one conversation with an adapter.
 type session struct {
-	command     *command
-	process     *process
+	name
+	peer        peer
 	callTimeout time.Duration
-	info        impls.Info
+	info        hello
 
 	closeOnce sync.Once
 	closed    atomic.Bool
@@ -46,18 +60,20 @@ type session struct {
 	answers  *bufio.Reader
 	requests []byte
 	longLine []byte
+	asked    []*impls.Call
+	batcher  batcher
 	broken   error
 }
 
-func newSession(c *command, p *process, callTimeout time.Duration) *session {
-	return &session{command: c, process: p, callTimeout: callTimeout, answers: bufio.NewReaderSize(p.stdout, 64<<10)}
+func newSession(n name, p peer, callTimeout time.Duration) *session {
+	return &session{name: n, peer: p, callTimeout: callTimeout, answers: bufio.NewReaderSize(p, 64<<10)}
 }
 
 // greet fills in s.info, and returns the answer to hello, decoded: the order
 // of its fields may differ from one process to the next.
-func (s *session) greet() (answer any, err error) {
-	s.requests = []byte(helloRequest)
-	s.watchdog = watch(s.process, helloTimeout(s.callTimeout))
+func (s *session) greet(token string) (answer any, err error) {
+	s.requests = helloRequest(token)
+	s.watchdog = watch(s.peer, helloTimeout(s.callTimeout))
 	err = s.exchange(1, func(line []byte) (err error) {
 		if s.info, err = parseHello(line); err != nil {
 			return err
@@ -66,18 +82,18 @@ func (s *session) greet() (answer any, err error) {
 	})
 	s.watchdog.dismiss()
 	if err == nil {
-		s.watchdog = watch(s.process, s.callTimeout)
+		s.watchdog = watch(s.peer, s.callTimeout)
 	}
 	return answer, err
 }
 
-func (s *session) Info() impls.Info { return s.info }
+func (s *session) Info() impls.Info { return s.info.Info }
 
 func (s *session) Run(calls []impls.Call) error {
 	s.busy.Lock()
 	defer s.busy.Unlock()
 	if s.closed.Load() {
-		return s.command.errorf("was closed")
+		return s.errorf("was closed")
 	}
 	if s.broken != nil {
 		return s.broken
@@ -90,41 +106,38 @@ func (s *session) Run(calls []impls.Call) error {
 
 // send makes calls that each need one request or none.
 func (s *session) send(calls []impls.Call) error {
-	local := func(c *impls.Call) bool {
-		return c.Do == impls.DoShow && !s.info.CanDump || c.Do == impls.DoDeliver && c.Message == nil && s.info.CanFlush
-	}
-	s.requests = s.requests[:0]
-	count := 0
+	s.asked, s.requests = s.asked[:0], s.requests[:0]
 	for i := range calls {
-		if local(&calls[i]) {
-			clearResults(&calls[i])
-			continue
+		c := &calls[i]
+		if c.Do == impls.DoShow && !s.info.CanDump && !s.info.canShow || c.Do == impls.DoDeliver && c.Message == nil && s.info.CanFlush {
+			clearResults(c)
+		} else {
+			s.asked = append(s.asked, c)
 		}
-		var err error
-		if s.requests, err = appendRequest(s.requests, &calls[i], s.info.Updates != nil); err != nil {
-			return s.command.errorf("cannot be sent a request: %w", err)
-		}
-		count++
 	}
-	if count == 0 {
+	if len(s.asked) == 0 {
 		return nil
+	} else if s.info.canBatch {
+		return s.sendBatches()
 	}
-	next := 0
-	s.broken = s.exchange(count, func(line []byte) error {
-		for local(&calls[next]) {
-			next++
+	for _, c := range s.asked {
+		request, err := s.info.appendRequest(s.requests, c)
+		if err != nil {
+			return s.errorf("cannot be sent a request: %w", err)
 		}
-		next++
-		if s.info.CanFlush {
-			return parseAnswer(line, &calls[next-1], impls.State) // as there, an update gives no message
-		}
-		return parseAnswer(line, &calls[next-1], s.info.Style)
+		s.requests = append(request, '\n')
+	}
+	waiting := s.asked
+	s.broken = s.exchange(len(waiting), func(line []byte) error {
+		c := waiting[0]
+		waiting = waiting[1:]
+		return parseAnswer(line, c, s.info.answerStyle())
 	})
 	return s.broken
 }
 
 // exchange sends the count lines of s.requests and passes each answer to
-// accept. If it fails, the process is gone.
+// accept. If it fails, the peer is gone.
 func (s *session) exchange(count int, accept func(line []byte) error) error {
 	s.watchdog.begin()
 	defer s.watchdog.end()
@@ -132,9 +145,9 @@ func (s *session) exchange(count int, accept func(line []byte) error) error {
 	var writing sync.WaitGroup
 	defer writing.Wait()
 	if len(s.requests) <= smallWrite {
-		_, _ = s.process.stdin.Write(s.requests)
+		_, _ = s.peer.Write(s.requests)
 	} else {
-		writing.Go(func() { _, _ = s.process.stdin.Write(s.requests) })
+		writing.Go(func() { _, _ = s.peer.Write(s.requests) })
 	}
 	for i := range count {
 		line, err := s.readLine()
@@ -188,17 +201,15 @@ func (s *session) explainSilence(midLine bool) error {
 	case s.watchdog.fired.Load():
 		return fmt.Errorf("stalled: no answer within %v; it must read each request and flush each answer, "+
 			"and if it is only slow, raise --call-timeout", s.watchdog.limit)
-	case s.process.exitsWithin(2 * s.process.cmd.WaitDelay):
-		return fmt.Errorf("exited before it answered (%v)", s.process.cmd.ProcessState)
 	}
-	return errors.New("closed its standard output before it answered")
+	return s.peer.departure()
 }
 
-// fail stops the process and describes the failure of request number index in
+// fail stops the peer and describes the failure of request number index in
 // the batch, for which the adapter wrote output.
 func (s *session) fail(cause error, index int, output []byte) error {
-	if s.process.stop(); errors.As(cause, &selfContained{}) {
-		return s.command.errorf("%w", cause)
+	if s.peer.stop(); errors.As(cause, &selfContained{}) {
+		return s.errorf("%w", cause)
 	}
 	var details strings.Builder
 	if index >= 0 {
@@ -207,10 +218,10 @@ func (s *session) fail(cause error, index int, output []byte) error {
 	if len(output) > 0 {
 		details.WriteString("\n  it wrote: " + excerpt(output))
 	}
-	if lines := s.process.stderr.lines(); len(lines) > 0 {
+	if lines := s.peer.log(); len(lines) > 0 {
 		details.WriteString("\n  its standard error ends with:\n    " + strings.Join(lines, "\n    "))
 	}
-	return s.command.errorf("%w%s", cause, details.String())
+	return s.errorf("%w%s", cause, details.String())
 }
 
 func (s *session) Close() (err error) {
@@ -222,7 +233,7 @@ func (s *session) Close() (err error) {
 				err = s.finish()
 			}
 		}
-		s.process.stop()
+		s.peer.stop()
 		s.watchdog.dismiss()
 	})
 	return err
@@ -231,13 +242,13 @@ func (s *session) Close() (err error) {
 // finish lets an idle adapter exit by itself, and looks for answers left over:
 // a stray line in the last batch has no later request to give it away.
 func (s *session) finish() error {
-	closeAll(s.process.stdin)
-	timer := time.AfterFunc(exitGrace, s.process.stop)
+	s.peer.endInput()
+	timer := time.AfterFunc(exitGrace, s.peer.stop)
 	defer timer.Stop()
 	rest, _ := io.ReadAll(io.LimitReader(s.answers, maxLine))
 	if bytes.HasPrefix(rest, []byte("{")) {
 		return s.fail(errSurplus, bytes.Count(s.requests, []byte("\n"))-1, rest)
 	}
-	s.process.exitsWithin(exitGrace)
+	s.peer.exitsWithin(exitGrace)
 	return nil
 }

@@ -11,7 +11,8 @@ import (
 
 func TestHelloDeclaresAnOwnType(t *testing.T) {
 	hello := func(more string) (impls.Info, error) {
-		return parseHello([]byte(`{"protocol":1,"style":"state"` + more + "}"))
+		h, err := parseHello([]byte(`{"protocol":1,"style":"state"` + more + "}"))
+		return h.Info, err
 	}
 	// An empty list is not nil: it declares a type with no updates, which is an error later.
 	for more, want := range map[string][]string{``: nil, `,"updates":null`: nil, `,"updates":[]`: {}, `,"updates":["book 0"]`: {"book 0"}} {
@@ -26,8 +27,8 @@ func TestHelloDeclaresAnOwnType(t *testing.T) {
 func TestRequestOfAnOwnUpdate(t *testing.T) {
 	for args, want := range map[string]string{"": `[]`, `0 "é";`: `["0","\"é\";"]`} {
 		update := impls.Update{ID: history.ID{Replica: 1, Seq: 3}, Kind: "book", Args: args, Time: 4}
-		line, err := appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update}, true)
-		if want = `{"do":"update","handle":7,"op":"book","args":` + want + `,"tag":"r2.3","time":4}` + "\n"; string(line) != want {
+		line, err := (&hello{Info: impls.Info{Updates: []string{}}}).appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update})
+		if want = `{"do":"update","handle":7,"op":"book","args":` + want + `,"tag":"r2.3","time":4}` + "\n"; string(line)+"\n" != want {
 			t.Errorf("got %s and %v, want %s", line, err, want)
 		}
 	}
@@ -81,8 +82,8 @@ func TestRequestsOfEachType(t *testing.T) {
 		`"delete","index":2`:                      {Kind: "delete", Index: 2},
 	} {
 		update.ID.Seq, update.Time = 1, 1
-		line, err := appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update}, false)
-		if want = `{"do":"update","handle":7,"op":` + want + `,"tag":"r1.1","time":1}` + "\n"; string(line) != want {
+		line, err := new(hello).appendRequest(nil, &impls.Call{Do: impls.DoUpdate, Valued: true, Handle: 7, Update: update})
+		if want = `{"do":"update","handle":7,"op":` + want + `,"tag":"r1.1","time":1}` + "\n"; string(line)+"\n" != want {
 			t.Errorf("got %s and %v, want %s", line, err, want)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// watchdog ends a process that stays too long on one answer. It samples a
+// watchdog stops a peer that stays too long on one answer. It samples a
 // counter, so an answer costs one atomic add and no timer.
 type watchdog struct {
 	// progress is odd while an answer is awaited, and changes with each answer.
@@ -20,7 +20,7 @@ const samplesPerLimit = 10
 
 // watch starts a watchdog, which lasts until it fires or is dismissed. A
 // limit of zero is no limit.
-func watch(p *process, limit time.Duration) *watchdog {
+func watch(p peer, limit time.Duration) *watchdog {
 	w := &watchdog{limit: limit, done: make(chan struct{})}
 	if limit > 0 {
 		go w.run(p)
@@ -33,7 +33,7 @@ func (w *watchdog) answered() { w.progress.Add(2) }
 func (w *watchdog) end()      { w.progress.Add(1) }
 func (w *watchdog) dismiss()  { close(w.done) }
 
-func (w *watchdog) run(p *process) {
+func (w *watchdog) run(p peer) {
 	ticker := time.NewTicker(max(w.limit/samplesPerLimit, time.Millisecond))
 	defer ticker.Stop()
 	var last uint64

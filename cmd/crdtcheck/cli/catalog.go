@@ -1,7 +1,10 @@
 package cli
 
 import (
+	"fmt"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -43,6 +46,13 @@ func (a *app) sets() ([]namedSet, error) {
 func (a *app) lookupSet(name string, heldTo *spec.Spec) (impls.Set, error) {
 	if line, ok := strings.CutPrefix(name, "exec:"); ok {
 		return adapter.Command(line)
+	}
+	if number, ok := strings.CutPrefix(name, "port:"); ok {
+		port, err := strconv.ParseUint(number, 10, 16)
+		if err != nil {
+			return nil, fmt.Errorf("%q is no port number", number)
+		}
+		return adapter.Port(uint16(port), os.Getenv("CRDTCHECK_TOKEN")), nil
 	}
 	all, err := a.sets()
 	if err != nil {

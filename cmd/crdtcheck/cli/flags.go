@@ -83,6 +83,12 @@ func longRunFlags(f *searchFlags) {
 	f.fs.DurationVar(&f.o.CheckpointEvery, "checkpoint-every", 5*time.Second, "time between checkpoints")
 }
 
+// savedFlags are what a kit needs to make a search a test.
+func savedFlags(f *searchFlags) {
+	f.fs.StringVar(&f.o.Saved, "saved", "", "replay the counterexamples in this folder first, and save a new one there")
+	f.fs.String("rerun", "", "the command to print for repeating a failure, such as that of a test runner")
+}
+
 func checkFlags(f *searchFlags) {
 	f.fs.BoolVar(&f.all, "all", false, "list distinct smallest counterexamples, not just one")
 	f.fs.IntVar(&f.limit, "limit", 10, "most counterexamples for --all, which it implies")

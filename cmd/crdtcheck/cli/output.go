@@ -138,6 +138,9 @@ func (out *output) replayCommand(r *report.Report, saved bool) string {
 	if r.Counterexample == nil || r.Command == "audit" {
 		return ""
 	}
+	if rerun := out.fs.Lookup("rerun"); rerun != nil && rerun.Changed {
+		return rerun.Value.String()
+	}
 	words := []string{out.app.invocation(), "replay", "--steps", shellQuote(r.Counterexample.Schedule.Inline())}
 	if path := filepath.Join(out.dir, "counterexample.schedule"); saved && report.Printable(path) == path && path[0] != '-' {
 		words = append(words[:2], shellQuote(path))

@@ -86,6 +86,8 @@ func (a *app) setOfSchedule(schedule history.Schedule, override []string, o expl
 		return a.lookupSet(override[0], heldTo)
 	case schedule.Set == "":
 		return nil, fmt.Errorf("%s names no set: give one after the file, or add a first line such as \"set or-set\"", schedule.File)
+	case strings.HasPrefix(schedule.Set, "port:"):
+		return nil, fmt.Errorf("%s names a port, which only the command line may do", schedule.File)
 	case strings.HasPrefix(schedule.Set, "exec:"):
 		a.notify("running the adapter that the schedule names: " + report.Printable(schedule.Set))
 	}

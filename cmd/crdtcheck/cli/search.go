@@ -28,7 +28,7 @@ var searches = map[string]search{
 			crdtcheck check paper-optimized --property merge-laws
 			crdtcheck check ranked --spec 'add < remove < addWins'
 			crdtcheck check 'exec:python3 adapter.py' --ops 4 --out results`,
-		flags: []flagGroup{specFlag, propertyFlag, exhaustiveFlags, longRunFlags, checkFlags},
+		flags: []flagGroup{specFlag, propertyFlag, exhaustiveFlags, longRunFlags, checkFlags, savedFlags},
 		run: func(ctx context.Context, sets []impls.Set, o explore.Options) (*report.Report, error) {
 			return explore.Check(ctx, sets[0], o)
 		},
@@ -48,7 +48,7 @@ var searches = map[string]search{
 		args: "SET", about: "Run long random schedules past the bounds, and shrink a failure.",
 		examples: `crdtcheck random faulty-wrapping-counter --seed 1
 			crdtcheck random corrected-delta --network unordered --duplicates --runs 10000`,
-		flags: []flagGroup{specFlag, propertyFlag, samplingFlags},
+		flags: []flagGroup{specFlag, propertyFlag, samplingFlags, savedFlags},
 		run: func(ctx context.Context, sets []impls.Set, o explore.Options) (*report.Report, error) {
 			return explore.Random(ctx, sets[0], o)
 		},

@@ -22,6 +22,7 @@ type Driver struct {
 	session impls.Session
 	// valued: the set's data type reads values.
 	valued  bool
+	ordered bool
 	asker   model.Asker
 	side    int
 	flushed int
@@ -39,13 +40,13 @@ func (d *Driver) Queue(verb impls.Verb, handle int) *impls.Call {
 		d.Calls = d.Calls[:len(d.Calls)+1]
 	}
 	call := &d.Calls[len(d.Calls)-1]
-	*call = impls.Call{Do: verb, Valued: d.valued, Handle: handle, Dump: call.Dump[:0]}
+	*call = impls.Call{Do: verb, Valued: d.valued, Ordered: d.ordered, Handle: handle, Dump: call.Dump[:0]}
 	return call
 }
 
 // Put queues a call that was made ready elsewhere.
 func (d *Driver) Put(call impls.Call) {
-	call.Valued = d.valued
+	call.Valued, call.Ordered = d.valued, d.ordered
 	*d.Queue(call.Do, call.Handle) = call
 }
 
@@ -127,7 +128,11 @@ func (d *Driver) Flush() {
 		if err != nil {
 			Abort(err)
 		}
-		d.flushed = len(d.Calls)
+		for ; d.flushed < len(d.Calls); d.flushed++ {
+			if call := &d.Calls[d.flushed]; call.Err != nil && call.Do != impls.DoShow && errors.Is(call.Err, impls.ErrOpaque) {
+				Abort(d.ifOpaque(call, call.Err))
+			}
+		}
 	}
 	for d.flushed < len(d.Calls) {
 		d.runLocally()
@@ -180,10 +185,15 @@ func (d *Driver) ifOpaque(call *impls.Call, err error) error {
 	if !errors.Is(err, impls.ErrOpaque) {
 		return err
 	}
+	return d.without(call, cmp.Or(errors.Unwrap(err), err))
+}
+
+// without gives up what a call needed, for a reason.
+func (d *Driver) without(call *impls.Call, reason error) error {
 	// What the default dump cannot walk, the default clone cannot either.
 	t := model.Traits{NoClone: call.Do == impls.DoClone || call.Do == impls.DoDump && d.Info.CopiesByDefault, NoDump: call.Do == impls.DoDump}
 	t.NoMessageCopy = t == model.Traits{}
-	return model.Learnt{Side: d.side, Traits: t, Evidence: model.Evidence{Err: cmp.Or(errors.Unwrap(err), err)}}
+	return model.Learnt{Side: d.side, Traits: t, Evidence: model.Evidence{Err: reason}}
 }
 
 func (d *Driver) usesFailed(call *impls.Call) bool {
@@ -226,7 +236,7 @@ func (d *Driver) Broken(format string, args ...any) {
 	Abort(fmt.Errorf("%s: %s", d.Info.Name, fmt.Sprintf(format, args...)))
 }
 
-// MustWork aborts if call, a clone or a dump of a sound replica, failed.
+// MustWork aborts if call, a clone or a dump of a sound replica, failed. The checker's own is only given up.
 func (d *Driver) MustWork(call *impls.Call) {
 	if call.Err == nil {
 		return
@@ -234,6 +244,9 @@ func (d *Driver) MustWork(call *impls.Call) {
 	verb := "dump"
 	if call.Do == impls.DoClone {
 		verb = "clone"
+	}
+	if call.Do == impls.DoClone && d.Info.CopiesByDefault || call.Do == impls.DoDump && d.Info.DumpedBy != "" {
+		Abort(d.without(call, fmt.Errorf("cannot %s a replica: %s", verb, strings.SplitN(call.Err.Error(), "\n", 2)[0])))
 	}
 	d.Broken("%s failed: %v", verb, call.Err)
 }

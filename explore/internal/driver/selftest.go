@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -93,7 +94,7 @@ func (d *Driver) exercise(p *model.Problem, traits *model.Traits) (looks []look,
 			return nil, false
 		}
 		if p.Info.CanDump && after.read != before.read && after.dump == before.dump {
-			d.Broken("its dump is incomplete: %s changed the read from %s to %s but not the dump", step.Kind, p.Type.Format(before.read), p.Type.Format(after.read))
+			t.badDump("its dump is incomplete: %s changed the read from %s to %s but not the dump", step.Kind, p.Type.Format(before.read), p.Type.Format(after.read))
 		}
 		if copied != 0 {
 			if got := t.look(copied); got != before && !t.setFailed {
@@ -139,6 +140,14 @@ func (t *tester) badClone(got, expected look, format string, args ...any) {
 	Abort(model.Learnt{Side: t.p.Side, Traits: model.Traits{NoClone: true}, Evidence: evidence})
 }
 
+// badDump is badClone for a dump.
+func (t *tester) badDump(format string, args ...any) {
+	if t.p.Info.DumpedBy == "" {
+		t.Broken(format, args...)
+	}
+	Abort(t.without(&impls.Call{Do: impls.DoDump}, fmt.Errorf("cannot tell a replica's states apart by default: "+format, args...)))
+}
+
 func (t *tester) keep(handle int) int {
 	t.handles = append(t.handles, handle)
 	return handle
@@ -161,7 +170,7 @@ func (t *tester) look(handle int) look {
 	t.Read(handle)
 	seen := look{read: t.p.Type.Read(t.run(), model.Read{})}
 	if seen.dump = t.dump(handle); t.dump(handle) != seen.dump {
-		t.Broken("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
+		t.badDump("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
 	}
 	t.traits.ReadWrites = t.traits.ReadWrites || !t.setFailed && unread != seen.dump
 	return seen

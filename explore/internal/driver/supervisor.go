@@ -132,7 +132,7 @@ func (w *Supervisor) Driver(p *model.Problem) *Driver {
 		w.open(p.Side, p.Set)
 	}
 	d := w.drivers[p.Side]
-	d.valued = p.Type != nil && p.Type.ReadsValues()
+	d.valued, d.ordered = p.Type != nil && p.Type.ReadsValues(), p.Traits.Ordered
 	if d.asker = nil; d.Info.Asks {
 		d.asker, _ = p.Type.(model.Asker)
 	}

@@ -19,6 +19,8 @@ type Traits struct {
 	RefusalWrites bool `json:"refusal_writes"`
 	// Rereads: two reads in a row may differ.
 	Rereads bool `json:"rereads,omitempty"`
+	// Ordered: the order of maps and sets may matter, so a dump must keep it.
+	Ordered bool `json:"ordered,omitempty"`
 	// Hides: live replicas with equal dumps have behaved differently, so one state cannot stand for a view either.
 	Hides bool `json:"hides,omitempty"`
 	// NoClone, NoDump and NoMessageCopy: these cannot be made, or live replicas have contradicted them.
@@ -32,7 +34,7 @@ func (p *Problem) Learn(t Traits) bool {
 	was := p.Traits
 	p.Traits = Traits{
 		was.Random || t.Random, was.MergeWrites || t.MergeWrites, was.ReadWrites || t.ReadWrites, was.RefusalWrites || t.RefusalWrites,
-		was.Rereads || t.Rereads, was.Hides || t.Hides, was.NoClone || t.NoClone, was.NoDump || t.NoDump, was.NoMessageCopy || t.NoMessageCopy,
+		was.Rereads || t.Rereads, was.Ordered || t.Ordered, was.Hides || t.Hides, was.NoClone || t.NoClone, was.NoDump || t.NoDump, was.NoMessageCopy || t.NoMessageCopy,
 	}
 	p.Info.CanClone, p.Info.CanDump = p.Info.CanClone && !t.NoClone, p.Info.CanDump && !t.NoDump
 	return p.Traits != was
@@ -66,9 +68,21 @@ type Effect struct {
 	State, Message xxh3.Uint128
 }
 
-// Unrepeatable is what ends a search when a call does not do what it did before.
-// The first suspect is a source that earlier merges have changed unseen, and chance is the second.
+// SharesStates reports whether equal dumps are one state even at different replicas. Besides a promise, a dump
+// of every field shows that: a call is given nothing else. A kit's clock is, and so is whatever a copy has been seen to miss.
+func (p *Problem) SharesStates() bool {
+	return p.Info.Portable || p.Info.DumpedBy == "fields" && p.Info.CopiesByDefault && p.Info.CanClone && p.Info.CanDump && !p.Info.Clocked
+}
+
+// SortsDumps reports whether states that differ only in the order of their maps and sets count as one.
+func (p *Problem) SortsDumps() bool { return p.Info.Sorts && p.Info.CanDump && !p.Traits.Ordered }
+
+// Unrepeatable is what ends a search when a call does not do what it did before. The suspects are, in turn,
+// an order that the dump leaves out, a source that earlier merges have changed unseen, and chance.
 func (p *Problem) Unrepeatable() error {
+	if p.SortsDumps() {
+		return Learnt{Side: p.Side, Traits: Traits{Ordered: true}}
+	}
 	reused := p.MergesStates() && !p.Traits.MergeWrites && !p.Traits.Random
 	return Learnt{Side: p.Side, Traits: Traits{MergeWrites: reused, Random: !reused}}
 }

@@ -3,6 +3,7 @@ package run
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
@@ -18,6 +19,11 @@ func (r *run) learn(found outcome, err error) bool {
 			return previous == nil && r.ctx.Err() == nil
 		}
 		learnt, is = nextDistrust(r.sides[unconfirmed.Side], unconfirmed.Finding), true
+	}
+	// Where live replicas contradict the search, an order that the dump leaves out is the first suspect.
+	contradicted := errors.Is(err, model.Nondeterministic) || is && (learnt.NoClone || learnt.NoDump || learnt.Rereads) && learnt.Evidence.Err == nil
+	if side := slices.IndexFunc(r.sides, (*model.Problem).SortsDumps); contradicted && side >= 0 {
+		learnt, is = model.Learnt{Side: side, Traits: model.Traits{Ordered: true}}, true
 	}
 	if !is || !r.sides[learnt.Side].Learn(learnt.Traits) {
 		return false

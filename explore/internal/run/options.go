@@ -36,6 +36,7 @@ type Options struct {
 	Shard, Shards                     int
 	Checkpoint                        string
 	CheckpointEvery                   time.Duration
+	Saved                             string
 	Seed                              uint64
 	Runs                              int
 	Progress                          func(share float64, stage string)

@@ -16,11 +16,13 @@ func Random(ctx context.Context, set impls.Set, o Options) (*report.Report, erro
 	if o.Shards > 1 || o.Checkpoint != "" || o.All > 1 {
 		return nil, errors.New("a random search has no shards, checkpoints or list of counterexamples; give each machine its own seed")
 	}
-	r, err := command{"random", randomLimits, (*run).sample}.execute(ctx, o, set)
-	if r != nil && r.Sample == nil {
-		r.Sample = &report.Sample{Seed: o.Seed}
-	}
-	return r, err
+	return withSaved(ctx, set, o, func() (*report.Report, error) {
+		r, err := command{"random", randomLimits, (*run).sample}.execute(ctx, o, set)
+		if r != nil && r.Sample == nil {
+			r.Sample = &report.Sample{Seed: o.Seed}
+		}
+		return r, err
+	})
 }
 
 func (r *run) sample() (found outcome, err error) {

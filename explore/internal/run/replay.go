@@ -5,14 +5,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
-	"github.com/crdtcheck/crdtcheck/explore/internal/network"
-	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -78,28 +73,4 @@ func (r *run) replay(schedule history.Schedule) (outcome, error) {
 		r.hint(p, traced, found.counterexamples[0])
 	}
 	return found, nil
-}
-
-// Overrides says how the header of a saved schedule differs from what a test would use, if it does.
-func Overrides(set impls.Set, schedule history.Schedule, test Options) string {
-	session, err := set.Open(cmp.Or(test.CallTimeout, time.Minute))
-	if err != nil {
-		return ""
-	}
-	info := session.Info()
-	_ = session.Close() // nothing rests on its answers
-	var differences []string
-	differ := func(header, saved, own string) {
-		if !strings.EqualFold(saved, own) {
-			differences = append(differences, words.Instead(header, saved, own))
-		}
-	}
-	if claimed := cmp.Or(info.Spec, spec.None); test.Spec == nil {
-		differ("spec", cmp.Or(schedule.Spec, claimed), claimed)
-	}
-	usual, properties := string(network.Default(info.Style)), strings.Join(defaultProperties, ",")
-	differ("network", cmp.Or(schedule.Network, usual), cmp.Or(test.Network, usual))
-	differ("property", cmp.Or(strings.Join(schedule.Properties, ","), properties), cmp.Or(strings.Join(test.Properties, ","), properties))
-	differ("duplicates", strconv.FormatBool(schedule.Duplicates), strconv.FormatBool(test.Duplicates && schedule.Duplicates))
-	return words.Overrides(schedule.File, differences)
 }

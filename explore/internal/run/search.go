@@ -19,7 +19,7 @@ var checking = command{"check", exhaustiveLimits, (*run).search}
 
 // Check runs every schedule within the bounds.
 func Check(ctx context.Context, set impls.Set, o Options) (*report.Report, error) {
-	return checking.execute(ctx, o, set)
+	return withSaved(ctx, set, o, func() (*report.Report, error) { return checking.execute(ctx, o, set) })
 }
 
 // Compare asks whether two sets read the same on every history that both accept.

@@ -263,7 +263,7 @@ func (m *Machine) identify(j *job) identity {
 	before := m.gen.states[j.call.a()].identity
 	id := identity{j.state, before.replica, before.parked}
 	switch verb := j.call.verb(); {
-	case verb == New && !m.problem.Info.Portable:
+	case verb == New && !m.problem.SharesStates():
 		id.replica = uint8(j.call.b())
 	case verb == Deliver:
 		id.parked = 0

@@ -46,7 +46,7 @@ type generation struct {
 	byText    map[xxh3.Uint128]Value
 }
 
-// identity tells states apart. Dumps compare only at one replica.
+// identity tells states apart. Dumps compare only at one replica, unless the problem shares states.
 type identity struct {
 	dump    xxh3.Uint128
 	replica uint8

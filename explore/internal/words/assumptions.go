@@ -18,9 +18,12 @@ func Assumptions(p *model.Problem, sharingRuns int) []string {
 	runs := Count(sharingRuns, "random run")
 	return append(those(
 		when{p.CanIntern(), "States with equal 128-bit hashes of their dumps behave alike " +
-			either(p.Info.Portable, "at any replica (the set is declared portable).", "at one replica.")},
+			either(p.SharesStates(), "at any replica ("+either(p.Info.Portable, "the set is declared portable", "a dump holds every field")+").", "at one replica.")},
+		when{p.CanIntern() && p.SortsDumps(), "The order of a map's or a set's entries does not matter. That was tested on a share of the routes to each state; the option ordered keeps it."},
+		when{p.CanIntern() && p.Info.DumpedBy == "export", "The replicas hide their state, so their exports stood for dumps."},
 		when{p.CanIntern() && !p.Traits.Random, "Each distinct state was also built on a replica that was never copied, and so was a share of the other routes to it."},
-		when{p.CanIntern() && p.Info.CopiesByDefault, "Nothing depends on what the default copy and dump leave out: package-level variables, ignored fields, the spare capacity of a slice."},
+		when{p.CanIntern() && p.Info.CopiesByDefault, "Nothing depends on what the default copy and dump leave out: " +
+			either(p.Info.Remote, "variables of a module or a class, and ignored fields.", "package-level variables, ignored fields, the spare capacity of a slice.")},
 		when{p.Covers(0, 0) && p.MergesStates() && !p.Traits.MergeWrites, "A merge changes nothing in its source that a read does not show."},
 		when{p.Traits.Random, "The " + p.Type.Noun() + " draws random values; those drawn in this run stand for all."},
 		when{!p.Traits.Random, "The same call on the same state always has the same effect."},
@@ -79,6 +82,7 @@ func Limits(p *model.Problem) []string {
 		when{p.Network.LeavesGaps() && p.MergesStates() && p.OmitsParked, "merges of a state whose replica has parked a message that the receiver lacks"},
 		when{p.Delivers() && p.Style == impls.Delta && !p.Joins() && !p.Flushes(), "joined deltas (there is no join)"})
 	return those(
+		when{p.Info.Clocked, "The " + p.Type.Noun() + " ran on the checker's clock, and with random numbers that repeat; those drawn stand for all."},
 		when{p.RunsUnread(), "A read changes the state. Replicas were read after every step, and also never, but not in any mix."},
 		when{!p.RunsUnread() && (p.Traits.ReadWrites || !p.Info.CanDump), "Replicas were read after every step, which would hide a fault that a read repairs."},
 		when{p.NeedsSpare(), "The set's states cannot be copied, so a late state waited in an extra replica that made no updates."},

@@ -18,6 +18,8 @@ func Distrust(p *model.Problem, l model.Learnt) string {
 	e, how := l.Evidence, ""
 	searched, live := effect(p, e.Searched), effect(p, e.Live)
 	switch {
+	case l.Ordered:
+		return "States that differ only in the order of their maps or sets may behave differently. So that order is part of a state, which is slower."
 	case e.Err != nil:
 		how = fmt.Sprintf("The checker %v.", e.Err)
 	case e.Hung:
@@ -41,7 +43,9 @@ func Distrust(p *model.Problem, l model.Learnt) string {
 		when{l.NoDump, "So no dump is used."},
 		when{l.MergeWrites && !l.NoDump, "So each merge gets a source of its own."},
 		when{l.NoMessageCopy, "So no message is copied, and only whole schedules are run."},
-		when{e.Err != nil && !l.NoMessageCopy, "For speed, name the field in Ignore if it is no part of the state, or write Clone and Dump."}), " ")
+		when{e.Err != nil && !l.NoMessageCopy, either(p.Info.Remote,
+			"For speed, name the field in ignore if it is no part of the state, or give export and import, or a dump.",
+			"For speed, name the field in Ignore if it is no part of the state, or write Clone and Dump.")}), " ")
 }
 
 func effect(p *model.Problem, e model.Effect) string {
@@ -86,6 +90,14 @@ func Refusals(kinds []string) []string {
 func Instead(header, saved, own string) string {
 	return fmt.Sprintf("%s %s where the test has %s", header, saved, own)
 }
+
+// Saved says where a counterexample went.
+func Saved(path string, err error) string {
+	return either(err == nil, "The counterexample is saved as "+path, fmt.Sprintf("The counterexample could not be saved: %v", err))
+}
+
+// SavedFails goes with the replay of a counterexample that an earlier run saved.
+func SavedFails(path string) string { return "The saved counterexample " + path + " fails" }
 
 // Overrides follows the failure of a saved schedule.
 func Overrides(file string, differences []string) string {

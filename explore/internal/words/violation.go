@@ -73,16 +73,21 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 			because("A refused update stays out of the history, so a set that could refuse at will would pass any check.")
 		}
 	case model.Error:
-		if say("The %s failed in %s at %s: %v", noun, doing[v.Call], who, v.Err); v.Err == nil {
+		if v.Err == nil {
 			say("%s reads %s, %s.", who, read, v.Read.Content().Flaw)
+			break
 		}
+		var first string
+		first, argument = stackTrace(v.Err)
+		say("The %s failed in %s at %s: %s", noun, doing[v.Call], who, first)
 	case model.Hang:
 		if say("A call into the %s at %s did not return within the call timeout (--call-timeout).", noun, who); v.InLaws {
 			say("A merge did not return within the call timeout (--call-timeout) while the merge laws were tried on these states.")
 		}
 	case model.MergeLaws:
 		if v.Err != nil {
-			return fmt.Sprintf("The %s failed while the merge laws were tried on these states: %v", noun, v.Err), nil
+			first, trace := stackTrace(v.Err)
+			return fmt.Sprintf("The %s failed while the merge laws were tried on these states: %s", noun, first), trace
 		}
 		say("Merge is not %s: %s and %s are different states.", v.Law.Name, v.Law.Left, v.Law.Right)
 		argument = lawArgument(v, read, other)
@@ -94,6 +99,18 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 		}
 	}
 	return summary, argument
+}
+
+// stackTrace splits an error into its first line and the others.
+func stackTrace(err error) (first string, others []spec.Claim) {
+	const mostLines = 60
+	first, rest, _ := strings.Cut(err.Error(), "\n")
+	for line := range strings.Lines(rest) {
+		if line = strings.TrimSpace(line); line != "" && len(others) < mostLines {
+			others = append(others, spec.Claim{Text: line})
+		}
+	}
+	return strings.TrimSuffix(first, "\r"), others
 }
 
 func lawArgument(v *model.Violation, left, right string) (argument []spec.Claim) {
