@@ -1,5 +1,3 @@
-// Package audit checks histories that were recorded from a running system:
-// causal logs, which a [Recorder] writes, and Jepsen set histories.
 package audit
 
 import (

@@ -1,15 +1,3 @@
-// Package coverset is a replicated set with two removes. An add wins over a
-// concurrent [Set.Remove]. A [Set.RemoveWins] hides the element, whatever was
-// added concurrently, until an add that has seen it covers it. An element is
-// present iff some add has no remove after it, and each removeWins has some add
-// after it.
-//
-// Replicas converge by exchanging whole states ([Set.Merge]), the [Delta] of
-// each update ([Set.Apply]), or any mix of the two, in any order and any number
-// of times.
-//
-// Package [rwset] is the stricter alternative, in which an add that lost to a
-// removeWins never counts again. Neither depends on anything but the standard library.
 package coverset
 
 import (

@@ -1,14 +1,3 @@
-// Package rwset is a replicated set in which each update chooses its conflict
-// policy. An add wins over a concurrent [Set.Remove] and loses to a concurrent
-// [Set.RemoveWins]: an element is present iff it has an add with no remove
-// after it and every removeWins before it. A [Rank] extends that to any order.
-//
-// Replicas converge by exchanging whole states ([Set.Merge]), the [Delta] of
-// each update ([Set.Apply]), or any mix of the two, in any order and any number
-// of times.
-//
-// Package coverset is the smaller alternative, in which any later add cancels a
-// removeWins. Neither depends on anything but the standard library.
 package rwset
 
 import (

@@ -6,8 +6,8 @@ import (
 	"reflect"
 )
 
-// version is that of every format. The layouts are described in docs/library.md,
-// and pinned by the files in each library's testdata.
+// version is that of every format. The layouts are described in the documentation
+// of packages rwset and coverset, and pinned by the files in their testdata.
 const version = 1
 
 // Format says whose state is encoded or shown, and what it may hold.
