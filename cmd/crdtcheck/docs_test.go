@@ -1,11 +1,11 @@
 package main
 
 import (
-	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -128,32 +128,72 @@ func TestCustomCommandLine(t *testing.T) {
 	r.run("go run ./examples/custom-cli identify blocklist --ops 3 | tr -s ' '", "specification met evidence\nbanned-for-good yes holds on 3,917 histories of add, removeForGood\n...")
 }
 
+func TestGoPage(t *testing.T) {
+	r := newReader(t)
+	r.follow("docs/go.md")
+	r.run(`go mod init example.com/counter && go work init . "$CRDTCHECK" && go test`, "...\nPASS\n...")
+}
+
+func TestExamplesThatOpenPages(t *testing.T) {
+	r := newReader(t)
+	for _, page := range []string{"audit", "concepts", "search", "specifications"} {
+		if r.follow("docs/"+page+".md") == 0 {
+			t.Errorf("ran no command of docs/%s.md", page)
+		}
+	}
+}
+
+// The page links to every schedule, and shows whole those whose link ends in a colon.
 func TestFindingsShowTheSchedulesInTestdata(t *testing.T) {
 	r := newReader(t)
 	paths, _ := filepath.Glob(filepath.Join(r.root, "testdata", "findings", "*.schedule"))
 	page := r.read(r.root, "docs", "findings.md")
 	for _, path := range paths {
 		steps := strings.Join(regexp.MustCompile(`(?m)^r\d.*\n`).FindAllString(r.read(path), -1), "")
-		if !strings.Contains(page, "```\n"+steps+"```") || !strings.Contains(page, filepath.Base(path)) {
+		_, after, linked := strings.Cut(page, "/"+filepath.Base(path)+")")
+		if !linked || strings.HasPrefix(after, ":") && !strings.HasPrefix(after, ":\n\n```\n"+steps+"```") {
 			t.Errorf("docs/findings.md does not show %s", filepath.Base(path))
 		}
 	}
 }
 
-func TestLinksInDocsLeadSomewhere(t *testing.T) {
-	r := newReader(t)
-	pages, _ := filepath.Glob(filepath.Join(r.root, "docs", "*.md"))
-	for _, page := range append(pages, filepath.Join(r.root, "README.md")) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllSubmatch([]byte(r.read(page)), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), string(bytes.TrimSpace(link[1])))); err != nil {
-				t.Errorf("%s: %v", filepath.Base(page), err)
-			}
-		}
+var (
+	codeBlock    = regexp.MustCompile("(?s)```.*?```")
+	relativeLink = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)`)
+	notInAnchor  = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+// prose is a page without its code blocks.
+func (r reader) prose(page string) string { return codeBlock.ReplaceAllString(r.read(page), "") }
+
+// anchors names the headings of a page as GitHub does.
+func (r reader) anchors(page string) (anchors []string) {
+	for _, title := range heading.FindAllStringSubmatch(r.prose(page), -1) {
+		anchors = append(anchors, strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-"))
 	}
+	return anchors
 }
 
-func TestSpecificationsPage(t *testing.T) {
-	if commands := newReader(t).follow("docs/specifications.md"); commands != 1 {
-		t.Errorf("ran %d commands, want 1", commands)
+func TestLinksInDocsLeadSomewhere(t *testing.T) {
+	r := newReader(t)
+	for _, pattern := range []string{"README.md", "docs/*.md", "impls/kits/*/README.md", "testdata/*/README.md"} {
+		pages, _ := filepath.Glob(filepath.Join(r.root, pattern))
+		if len(pages) == 0 {
+			t.Errorf("no page matches %s", pattern)
+		}
+		for _, page := range pages {
+			for _, link := range relativeLink.FindAllStringSubmatch(r.prose(page), -1) {
+				target, anchor := page, link[2]
+				if link[1] != "" {
+					target = filepath.Join(filepath.Dir(page), link[1])
+				}
+				if _, err := os.Stat(target); err != nil {
+					t.Errorf("%s: %v", page, err)
+				} else if anchor != "" && !slices.Contains(r.anchors(target), anchor) {
+					t.Errorf("%s: %s has no heading #%s", page, target, anchor)
+				}
+			}
+		}
 	}
 }
