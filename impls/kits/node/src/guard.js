@@ -1,0 +1,91 @@
+// In a test, the user's functions run in the runner's own process. This keeps them from hanging or flooding it.
+import { Script, createContext } from 'node:vm'
+import { Worker } from 'node:worker_threads'
+import { Misuse } from './errors.js'
+
+const mostPrints = 100
+const task = new Script('task()')
+
+// Past its first await, nothing can stop a function but the end of its process. The count is odd during a task.
+const watchdog = `
+  const { workerData: { count, limit, message } } = require('node:worker_threads')
+  let last = 0
+  setInterval(() => {
+    const now = Atomics.load(count, 0)
+    if (now % 2 && now === last) {
+      require('node:fs').writeSync(2, message + '\\n')
+      process.kill(process.pid, 'SIGKILL')
+    }
+    last = now
+  }, limit)`
+
+/** @type {Promise<unknown>} The clock is the whole process's, so tasks take turns, those of concurrent tests too. */
+let turn = Promise.resolve()
+
+export class Guard {
+  #context = createContext()
+  #count = new Int32Array(new SharedArrayBuffer(4))
+  #prints = 0
+  #closing = new AbortController()
+  /** @type {Worker | undefined} */
+  #watchdog
+  #limit
+  #message
+
+  /** @param {number} limit the checker's wait for an answer in milliseconds, or 0 for no limit */
+  constructor (limit) {
+    this.#limit = Math.ceil(limit)
+    this.#message = `a function of the type did not return within ${limit / 1000}s. If it is only slow, raise the option callTimeout`
+    if (!limit) return
+    const workerData = { count: this.#count, limit: 2 * limit + 1000, message: `crdtcheck: ${this.#message}` }
+    this.#watchdog = new Worker(watchdog, { eval: true, execArgv: [], workerData })
+  }
+
+  /** @type {(work: () => Promise<string>) => Promise<string>} */
+  run (work) {
+    const { signal } = this.#closing
+    const result = turn.then(() => new Promise((resolve, reject) => {
+      signal.throwIfAborted()
+      signal.onabort = reject // a promise that never settles must not keep the turn
+      Atomics.add(this.#count, 0, 1)
+      this.#start(work).then(resolve, reject).finally(() => Atomics.add(this.#count, 0, 1))
+    }))
+    turn = result.catch(() => {})
+    return result
+  }
+
+  /** @type {(work: () => Promise<string>) => Promise<string>} */
+  async #start (work) {
+    const restore = this.#limitPrints()
+    try {
+      this.#context.task = work
+      return task.runInContext(this.#context, { timeout: this.#limit || undefined })
+    } catch (error) {
+      throw new Misuse(this.#message, { cause: error })
+    } finally {
+      restore()
+    }
+  }
+
+  /** @returns {() => void} */
+  #limitPrints () {
+    /** @type {[any, string][]} Vitest has a console of its own */
+    const printers = [[process.stdout, 'write'], [process.stderr, 'write'], [console, 'log'], [console, 'info'], [console, 'debug'], [console, 'warn'], [console, 'error']]
+    const originals = printers.map(([owner, name]) => owner[name])
+    const restore = () => printers.forEach(([owner, name], i) => { owner[name] = originals[i] })
+    printers.forEach(([owner, name], i) => {
+      owner[name] = (/** @type {unknown[]} */ ...args) => {
+        if (this.#prints > mostPrints) return true
+        if (this.#prints++ < mostPrints) return originals[i].apply(owner, args)
+        return originals[1].call(process.stderr, 'crdtcheck: the type prints a lot; the rest is left out\n')
+      }
+    })
+    return restore
+  }
+
+  /** @returns {Promise<unknown> | undefined} */
+  close () {
+    this.#closing.abort()
+    return this.#watchdog?.terminate()
+  }
+}
