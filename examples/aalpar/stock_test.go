@@ -1,4 +1,4 @@
-package aalpar
+package main
 
 import (
 	"errors"

@@ -1,4 +1,5 @@
 import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
@@ -11,32 +12,40 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.apache.pekko.actor.ActorSystem;
 import org.apache.pekko.actor.Address;
 import org.apache.pekko.actor.ExtendedActorSystem;
 import org.apache.pekko.cluster.UniqueAddress;
-import org.apache.pekko.cluster.ddata.ORSet;
+import org.apache.pekko.cluster.ddata.DeltaReplicatedData;
+import org.apache.pekko.cluster.ddata.ReplicatedData;
+import org.apache.pekko.cluster.ddata.ReplicatedDelta;
 import org.apache.pekko.cluster.ddata.SelfUniqueAddress;
 import org.apache.pekko.cluster.ddata.protobuf.ReplicatedDataSerializer;
 
 /**
- * Apache Pekko's ORSet. With the argument "state", replicas exchange whole states only. With
- * "flush", a delta gathers any number of updates before it is sent.
+ * Apache Pekko's data types: Adapter [MODE [TYPE]], by default "delta ORSet". In the mode "state",
+ * replicas exchange whole states only. In "flush", a delta gathers any number of updates before it
+ * is sent.
  *
  * <p>Pekko numbers adds from one counter for the whole JVM, so the same steps never give the same
  * state twice. With both clone and dump, the checker does not need them to.
  */
 public final class Adapter {
-  private record Replica(SelfUniqueAddress node, ORSet<String> set) {}
+  private record Replica(SelfUniqueAddress node, ReplicatedData data) {}
 
   private final Map<Integer, Replica> replicas = new HashMap<>();
+  private final String name;
+  private final Type<?> type;
   private final String style;
   private final boolean gathers;
   // The serializer wants an actor system. This one is local, and opens no port.
   private final ReplicatedDataSerializer serializer =
       new ReplicatedDataSerializer((ExtendedActorSystem) ActorSystem.create("adapter"));
 
-  private Adapter(String mode) {
+  private Adapter(String mode, String name) {
+    this.name = name;
+    type = Objects.requireNonNull(Type.ALL.get(name), "the types are " + Type.ALL.keySet());
     gathers = mode.equals("flush");
     style = gathers ? "delta" : mode;
   }
@@ -44,38 +53,37 @@ public final class Adapter {
   private Map<String, ?> respond(JsonObject request) {
     String verb = request.get("do").getAsString();
     if (verb.equals("hello")) {
-      return Map.of("protocol", 1, "name", "Pekko ORSet", "style", style, "spec", "add-wins",
+      return Map.of("protocol", 1, "name", "Pekko " + name, "style", style, "spec", type.spec(),
+          "kinds", type.kinds().split(" "),
           "can", gathers ? List.of("clone", "dump", "flush") : List.of("clone", "dump", "restart", "join"));
     }
     if (verb.equals("join")) {
-      ORSet.DeltaOp earlier = decode(request.getAsJsonArray("messages").get(0));
-      ORSet.DeltaOp later = decode(request.getAsJsonArray("messages").get(1));
+      ReplicatedData earlier = decode(request.getAsJsonArray("messages").get(0));
+      ReplicatedData later = decode(request.getAsJsonArray("messages").get(1));
       return Map.of("message", encode(earlier.merge(later)));
     }
     int handle = request.get("handle").getAsInt();
     Replica replica = replicas.get(handle);
     Replica from = request.has("from") ? replicas.get(request.get("from").getAsInt()) : null;
     switch (verb) {
-      case "new" -> replicas.put(handle, new Replica(node(request.get("replica").getAsInt()), ORSet.create()));
-      case "clone" -> replicas.put(handle, from); // an ORSet is immutable
+      case "new" -> replicas.put(handle, new Replica(node(request.get("replica").getAsInt()), type.empty()));
+      case "clone" -> replicas.put(handle, from); // the data is immutable
       case "drop" -> replicas.remove(handle);
-      case "merge" -> store(handle, replica.set.merge(from.set));
-      case "deliver" -> store(handle, replica.set.mergeDelta((ORSet.DeltaOp) decode(request.get("message"))));
-      case "restart" -> store(handle, decode(new Gson().toJsonTree(encode(replica.set))));
+      case "merge" -> store(handle, replica.data.merge(from.data));
+      case "deliver" -> store(handle, ((DeltaReplicatedData) replica.data).mergeDelta((ReplicatedDelta) decode(request.get("message"))));
+      case "restart" -> store(handle, decode(new Gson().toJsonTree(encode(replica.data))));
       case "dump" -> {
-        // The encoding of a set leaves out its unsent delta.
-        return Map.of("state", List.of(encode(replica.set).get(1), unsent(replica.set)));
+        // The encoding leaves out the unsent delta.
+        return Map.of("state", List.of(encode(replica.data).get(1), unsent(replica.data)));
       }
       case "flush" -> {
         return flush(handle);
       }
       case "read" -> {
-        return Map.of("elements", List.copyOf(replica.set.getElements()));
+        return type.read(replica.data);
       }
       case "update" -> {
-        String element = request.get("element").getAsString();
-        boolean add = request.get("op").getAsString().equals("add");
-        store(handle, add ? replica.set.add(replica.node, element) : replica.set.remove(replica.node, element));
+        store(handle, type.update(replica.data, new Type.Update(replica.node, request)));
         if (!gathers) {
           Map<String, ?> answer = flush(handle);
           return style.equals("state") ? Map.of() : answer;
@@ -87,20 +95,24 @@ public final class Adapter {
   }
 
   private Map<String, ?> flush(int handle) {
-    ORSet<String> set = replicas.get(handle).set;
-    store(handle, set.resetDelta());
-    return unsent(set);
+    ReplicatedData data = replicas.get(handle).data;
+    if (data instanceof DeltaReplicatedData gathering) {
+      store(handle, gathering.resetDelta());
+    }
+    return unsent(data);
   }
 
-  private Map<String, ?> unsent(ORSet<String> set) {
-    return set.delta().isEmpty() ? Map.of() : Map.of("message", encode(set.delta().get()));
+  private Map<String, ?> unsent(ReplicatedData data) {
+    return data instanceof DeltaReplicatedData gathering && gathering.delta().isDefined()
+        ? Map.of("message", encode(gathering.delta().get()))
+        : Map.of();
   }
 
-  private void store(int handle, ORSet<String> set) {
-    replicas.put(handle, new Replica(replicas.get(handle).node, set));
+  private void store(int handle, ReplicatedData data) {
+    replicas.put(handle, new Replica(replicas.get(handle).node, data));
   }
 
-  private static SelfUniqueAddress node(int replica) {
+  static SelfUniqueAddress node(int replica) {
     return new SelfUniqueAddress(new UniqueAddress(new Address("pekko", "adapter", "r" + (replica + 1), 1), 1L));
   }
 
@@ -108,18 +120,17 @@ public final class Adapter {
     return List.of(serializer.manifest(data), Base64.getEncoder().encodeToString(serializer.toBinary(data)));
   }
 
-  @SuppressWarnings("unchecked")
-  private <T> T decode(JsonElement encoded) {
+  private ReplicatedData decode(JsonElement encoded) {
     byte[] bytes = Base64.getDecoder().decode(encoded.getAsJsonArray().get(1).getAsString());
-    return (T) serializer.fromBinary(bytes, encoded.getAsJsonArray().get(0).getAsString());
+    return (ReplicatedData) serializer.fromBinary(bytes, encoded.getAsJsonArray().get(0).getAsString());
   }
 
   public static void main(String[] args) throws IOException {
     BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     PrintWriter output = new PrintWriter(System.out, false, StandardCharsets.UTF_8);
     System.setOut(System.err); // Pekko logs to standard output
-    Adapter adapter = new Adapter(args.length > 0 ? args[0] : "delta");
-    Gson gson = new Gson();
+    Adapter adapter = new Adapter(args.length > 0 ? args[0] : "delta", args.length > 1 ? args[1] : "ORSet");
+    Gson gson = new GsonBuilder().serializeNulls().create();
     for (String line; (line = input.readLine()) != null; ) {
       Map<String, ?> answer;
       try {
