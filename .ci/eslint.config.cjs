@@ -3,6 +3,6 @@ const globals = require('globals')
 
 module.exports = [
   js.configs.recommended,
-  { files: ['examples/node/**', '.ci/**'], languageOptions: { globals: globals.node } },
+  { files: ['.ci/**'], languageOptions: { globals: globals.node } },
   { files: ['explore/report/assets/**'], languageOptions: { sourceType: 'script', globals: globals.browser } }
 ]

@@ -39,7 +39,7 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.13.0</version>
         <configuration>
-          <compilerArgs><arg>-Xlint:all</arg></compilerArgs>
+          <compilerArgs><arg>-Xlint:all</arg><arg>-proc:none</arg></compilerArgs>
           <failOnWarning>true</failOnWarning>
         </configuration>
       </plugin>

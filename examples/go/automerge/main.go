@@ -65,6 +65,15 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+func list(name string, find func(*automerge.Path) *automerge.List) impls.Set {
+	return describe(name, "forward-non-interleaving", automerge.NewList(), func(it *automerge.Path, u impls.Update) error {
+		if u.Kind == "insert" {
+			return find(it).Insert(u.Index, u.Value)
+		}
+		return find(it).Delete(u.Index)
+	})
+}
+
 func main() {
 	cli.Main(cli.Config{Sets: []impls.Set{
 		describe("Map", "map(register)", automerge.NewMap(), func(it *automerge.Path, u impls.Update) error {
@@ -79,12 +88,8 @@ func main() {
 			}
 			return it.Counter().Inc(-1)
 		}),
-		describe("List", "forward-non-interleaving", automerge.NewList(), func(it *automerge.Path, u impls.Update) error {
-			if u.Kind == "insert" {
-				return it.List().Insert(u.Index, u.Value)
-			}
-			return it.List().Delete(u.Index)
-		}),
+		list("List", func(it *automerge.Path) *automerge.List { return must(it.Get()).List() }),
+		list("Path.List", (*automerge.Path).List),
 		describe("Text", "forward-non-interleaving", automerge.NewText(""), func(it *automerge.Path, u impls.Update) error {
 			if u.Kind == "insert" {
 				return it.Text().Insert(u.Index, u.Value)

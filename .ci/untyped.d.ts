@@ -1,5 +1,0 @@
-// The examples' packages that come without types.
-declare module 'crdts'
-declare module 'crdts/*'
-declare module 'delta-crdts'
-declare module 'delta-crdts-msgpack-codec'
