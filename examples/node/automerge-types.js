@@ -1,11 +1,10 @@
-// Automerge's own types. The argument picks one: map, map-tojs, text, counter or conflicts.
+// Automerge's own types. The argument picks one.
+import { serve } from 'crdtcheck'
 import * as Automerge from '@automerge/automerge'
 import { automergeDoc, change } from './automerge-doc.js'
-import { chosen, serve } from './serve.js'
+import { richText } from './rich-text.js'
 
-/** @typedef {import('./serve.js').Adapter<import('./automerge-doc.js').Replica>} Adapter */
-
-/** @type {(view: (doc: Automerge.Doc<object>) => object) => Adapter} */
+/** @type {(view: (doc: Automerge.Doc<object>) => object) => import('crdtcheck').Type} */
 const map = (view) => ({
   ...automergeDoc(),
   name: 'Automerge map',
@@ -19,8 +18,14 @@ const map = (view) => ({
   value: ({ doc }) => Object.fromEntries(Object.entries(view(doc)).map(([key, value]) => [key, String(value)]))
 })
 
-/** @type {Record<string, Adapter>} */
-const types = {
+const { edit, ...rich } = richText({
+  runs: ({ doc }) => Automerge.spans(doc, ['text']).map((span) => ({ insert: span.value, attributes: span.type === 'text' && span.marks })),
+  insert: (replica, index, text) => change(replica, (doc) => Automerge.splice(doc, ['text'], index, 0, text)),
+  delete: (replica, index) => change(replica, (doc) => Automerge.splice(doc, ['text'], index, 1)),
+  format: (replica, start, end, bold) => change(replica, (doc) => Automerge.mark(doc, ['text'], { start, end, expand: 'after' }, 'bold', bold || null))
+})
+
+serve({
   map: map((doc) => doc),
   // toJS builds the object anew, where the document's own is patched after each merge.
   'map-tojs': map(Automerge.toJS),
@@ -31,6 +36,15 @@ const types = {
     update: (replica, { op, index, value }) =>
       change(replica, (doc) => Automerge.splice(doc, ['text'], index, op === 'delete' ? 1 : 0, value)),
     value: ({ doc }) => doc.text
+  },
+  'rich-text': { ...automergeDoc({ text: 'abc' }), ...rich, name: 'Automerge text with marks', update: edit },
+  list: {
+    ...automergeDoc({ list: [] }),
+    name: 'Automerge list',
+    spec: 'strong-list',
+    update: (replica, { op, index, value }) =>
+      change(replica, (doc) => op === 'insert' ? doc.list.splice(index, 0, new Automerge.ImmutableString(value)) : doc.list.splice(index, 1)),
+    value: ({ doc }) => doc.list.map(String)
   },
   counter: {
     ...automergeDoc({ count: new Automerge.Counter() }),
@@ -47,6 +61,4 @@ const types = {
     update: (replica, { value }) => change(replica, (doc) => { doc.key = new Automerge.ImmutableString(value) }),
     value: ({ doc }) => Object.values(Automerge.getConflicts(doc, 'key') ?? doc).map(String)
   }
-}
-
-serve(chosen(types))
+})

@@ -1,7 +1,7 @@
 // The keys of an Automerge map, as a set.
+import { serve } from 'crdtcheck'
 import * as Automerge from '@automerge/automerge'
 import { automergeDoc, change } from './automerge-doc.js'
-import { serve } from './serve.js'
 
 serve({
   ...automergeDoc(),

@@ -1,6 +1,7 @@
-// Loro's types. The argument picks one: map, text or tree.
+// Loro's types. The argument picks one.
+import { REFUSED, serve } from 'crdtcheck'
 import { LoroDoc } from 'loro-crdt'
-import { REFUSED, chosen, serve } from './serve.js'
+import { richText } from './rich-text.js'
 
 /** @type {(peer: number | `${number}`, saved?: Uint8Array) => LoroDoc} */
 function open (peer, saved) {
@@ -13,9 +14,8 @@ function open (peer, saved) {
 /** @type {(doc: LoroDoc) => Uint8Array} */
 const save = (doc) => doc.export({ mode: 'snapshot' })
 
-/** @type {Omit<import('./serve.js').Adapter<LoroDoc>, 'name' | 'update'>} */
+/** @type {Omit<import('crdtcheck').Type<LoroDoc>, 'update'>} */
 const loroDoc = {
-  style: 'state',
   create: (replica) => open(replica + 1),
   merge: (doc, from) => doc.import(from.export({ mode: 'update' })),
   // The log of changes and what it gives. Loro lists the changes in the order of their arrival.
@@ -26,7 +26,7 @@ const loroDoc = {
 
 /**
  * Makes an edit as a change of its own, as an application would.
- * @type {(edit: (doc: LoroDoc, update: import('./serve.js').Update) => unknown) => typeof edit}
+ * @type {(edit: (doc: LoroDoc, update: import('crdtcheck').Update) => unknown) => typeof edit}
  */
 const committing = (edit) => (doc, update) => {
   const result = edit(doc, update)
@@ -54,8 +54,20 @@ const namesIn = (forest) => forest.flatMap(([name, children]) => [name, ...names
 /** @type {(forest: Branch[], node: string) => string[]} */
 const below = (forest, node) => forest.flatMap(([name, children]) => name === node ? namesIn(children) : below(children, node))
 
-/** @type {Record<string, import('./serve.js').Adapter<LoroDoc>>} */
-const types = {
+// The rich text and the movable list begin as a, b and c.
+const filled = open(0)
+filled.getText('text').insert(0, 'abc')
+for (const name of names) filled.getMovableList('list').push(name)
+const letters = save(filled)
+
+const { edit, ...rich } = richText({
+  runs: (doc) => doc.getText('text').toDelta(),
+  insert: (doc, index, text) => doc.getText('text').insert(index, text),
+  delete: (doc, index) => doc.getText('text').delete(index, 1),
+  format: (doc, start, end, bold) => bold ? doc.getText('text').mark({ start, end }, 'bold', true) : doc.getText('text').unmark({ start, end }, 'bold')
+})
+
+serve({
   map: {
     ...loroDoc,
     name: 'Loro map',
@@ -70,6 +82,34 @@ const types = {
     update: committing((doc, { op, index, value }) => op === 'insert' ? doc.getText('text').insert(index, value) : doc.getText('text').delete(index, 1)),
     value: (doc) => doc.getText('text').toString()
   },
+  'rich-text': { ...loroDoc, ...rich, name: 'Loro text with marks', create: (replica) => open(replica + 1, letters), update: committing(edit) },
+  list: {
+    ...loroDoc,
+    name: 'Loro list',
+    spec: 'strong-list',
+    update: committing((doc, { op, index, value }) => op === 'insert' ? doc.getList('list').insert(index, value) : doc.getList('list').delete(index, 1)),
+    value: (doc) => doc.getList('list').toArray()
+  },
+  'movable-list': {
+    ...loroDoc,
+    name: 'Loro movable list',
+    updates: ['move 0 2', 'move 1 0', 'set 0', 'insert 1', 'delete 0'],
+    create: (replica) => open(replica + 1, letters),
+    update: committing((doc, { op, args, tag }) => {
+      const [list, index, to] = [doc.getMovableList('list'), Number(args[0]), Number(args[1] ?? 0)]
+      if (Math.max(index, to) >= list.length) return REFUSED
+      return op === 'move' ? list.move(index, to) : op === 'delete' ? list.delete(index, 1) : list[op](index, tag)
+    }),
+    value: (doc) => doc.getMovableList('list').toArray(),
+    invariant: (doc) => new Set(doc.getMovableList('list').toArray()).size < doc.getMovableList('list').length && 'a value is doubled'
+  },
+  counter: {
+    ...loroDoc,
+    name: 'Loro counter',
+    spec: 'counter',
+    update: committing((doc, { op }) => doc.getCounter('count')[op](1)),
+    value: (doc) => doc.getCounter('count').value
+  },
   tree: {
     ...loroDoc,
     name: 'Loro movable tree',
@@ -78,11 +118,9 @@ const types = {
     update: committing((doc, { args: [node, parent] }) =>
       below(forest(doc), node).includes(parent) ? REFUSED : doc.getTree('tree').move(ids[node], ids[parent])),
     value: forest,
-    broken (doc) {
+    invariant (doc) {
       const found = namesIn(forest(doc)).sort()
       return found.join() !== names.join() && `a node is lost or doubled: the tree holds [${found}]`
     }
   }
-}
-
-serve(chosen(types))
+})

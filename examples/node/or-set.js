@@ -1,50 +1,30 @@
-// An add-wins set without tombstones, with clone and dump. It needs no packages.
-import { serve } from './serve.js'
-
-/**
- * @typedef {object} OrSet
- * @property {number} replica
- * @property {number[]} clock how many adds of each replica have been seen
- * @property {Map<string, number[]>} adds for each element, each replica's live add, or 0
- */
+// An add-wins set without tombstones. It takes the kit from this checkout, so it runs with nothing installed.
+import { serve } from '../../impls/kits/node/src/index.js'
 
 serve({
   name: 'add-wins set in plain Node',
-  style: 'state',
   spec: 'add-wins',
   symmetric: true,
-
-  /** @returns {OrSet} */
+  // The clock counts each replica's adds. For each element, adds has the number of each replica's live add, or 0.
   create: (replica, replicas) => ({ replica, clock: Array(replicas).fill(0), adds: new Map() }),
-
-  update (set, { op, element }) {
-    if (op === 'remove') return set.adds.delete(element)
-    set.clock = set.clock.map((count, r) => (r === set.replica ? count + 1 : count))
-    set.adds.set(element, set.clock.map((count, r) => (r === set.replica ? count : 0)))
+  update ({ replica, clock, adds }, { op, element }) {
+    if (op === 'remove') return adds.delete(element)
+    clock[replica]++
+    adds.set(element, clock.map((count, r) => (r === replica ? count : 0)))
   },
-
-  merge (set, from) {
-    for (const element of new Set([...set.adds.keys(), ...from.adds.keys()])) {
-      const ours = set.adds.get(element)
-      const theirs = from.adds.get(element)
+  merge ({ clock, adds }, from) {
+    for (const element of new Set([...adds.keys(), ...from.adds.keys()])) {
       // An add lives on if both sides hold it, or if one does and the other has not seen it.
-      const live = set.clock.map((seen, r) => {
-        const our = ours?.[r] ?? 0
-        const their = theirs?.[r] ?? 0
-        if (our === their || our > from.clock[r]) return our
-        return their > seen ? their : 0
+      const live = clock.map((seen, r) => {
+        const ours = adds.get(element)?.[r] ?? 0
+        const theirs = from.adds.get(element)?.[r] ?? 0
+        if (ours === theirs || ours > from.clock[r]) return ours
+        return theirs > seen ? theirs : 0
       })
-      if (live.some(Boolean)) set.adds.set(element, live)
-      else set.adds.delete(element)
+      if (live.some(Boolean)) adds.set(element, live)
+      else adds.delete(element)
     }
-    set.clock = set.clock.map((count, r) => Math.max(count, from.clock[r]))
+    from.clock.forEach((count, r) => { clock[r] = Math.max(clock[r], count) })
   },
-
-  read: (set) => set.adds.keys(),
-
-  // Arrays are replaced, never changed, so copies may share them.
-  clone: ({ replica, clock, adds }) => ({ replica, clock, adds: new Map(adds) }),
-
-  // Sorted, so that the order in which elements arrived makes no new state.
-  dump: ({ replica, clock, adds }) => ({ replica, clock, adds: [...adds].sort(([a], [b]) => (a < b ? -1 : 1)) })
+  read: ({ adds }) => adds.keys()
 })

@@ -65,8 +65,8 @@ export interface Type<S extends object = any> {
   clone?: false | ((state: S) => Awaitable<S>)
   /** Data that is equal only for states that behave alike. The default is every field; false does without. */
   dump?: false | ((state: S) => unknown)
-  /** The state, for people. */
-  show?: (state: S) => Awaitable<string>
+  /** The state for people, as text or as data to print. */
+  show?: (state: S) => unknown
   /** Fields that are no part of the state, which copies share: a name at any depth, or a path such as "store.cache". */
   ignore?: readonly string[]
   /** The order of keys in objects, Maps and Sets matters, so the default dump must keep it. */

@@ -16,9 +16,11 @@ import { Misuse, Opaque } from './errors.js'
 export const after = (result, next) => typeof result?.then === 'function' ? Promise.resolve(result).then(next) : next(result)
 
 /** @type {(value: unknown) => string} */
-const shown = (value) => typeof value === 'string'
-  ? value
-  : inspect(value, { depth: 12, breakLength: Infinity, compact: true, sorted: true, maxArrayLength: 1000 })
+function shown (value) {
+  if (typeof value === 'string') return value
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64')
+  return inspect(value, { depth: 12, breakLength: Infinity, compact: true, sorted: true, maxArrayLength: 1000 })
+}
 
 export class Subject {
   #catalog = new Catalog()
