@@ -51,5 +51,5 @@ serve({
     value: (model) => Buffer.from(model.view().it).toString('utf16le')
   },
   cnt: { ...node('cnt', ext.cnt.new(), (api, { op }) => api.in('/it').asExt(ext.cnt).inc(op === 'increment' ? 1 : -1)), spec: 'counter' },
-  mval: { ...node('mval', ext.mval.new(undefined), (api, { value }) => api.in('/it').asExt(ext.mval).set(s.con(value))), spec: 'multi-value' }
+  mval: { ...node('mval', ext.mval.new(undefined), (api, { value }) => api.in('/it').asExt(ext.mval).set(value)), spec: 'multi-value' }
 })

@@ -41,9 +41,15 @@ function rank (value) {
 /** @type {(items: unknown[], size: number) => unknown[]} */
 function sortEntries (items, size) {
   if (items.length <= size) return items
+  // By insertion: there are mostly few, and Array.prototype.sort is slow to start.
+  /** @type {{ at: number, rank: string }[]} */
   const entries = []
-  for (let at = 0; at < items.length; at += size) entries.push({ at, rank: rank(items[at]) })
-  entries.sort((a, b) => a.rank < b.rank ? -1 : Number(a.rank > b.rank))
+  for (let at = 0; at < items.length; at += size) {
+    const entry = { at, rank: rank(items[at]) }
+    let place = entries.length
+    for (; place > 0 && entries[place - 1].rank > entry.rank; place--) entries[place] = entries[place - 1]
+    entries[place] = entry
+  }
   const sorted = []
   for (const { at } of entries) for (let i = 0; i < size; i++) sorted.push(items[at + i])
   return sorted
@@ -122,6 +128,7 @@ class Encoder extends Walk {
   #fields (object, keys) {
     if (this.ignored.length) keys = keys.filter((key) => !this.ignores(key))
     if (this.manner.sorted) keys = /** @type {Key[]} */ (sortEntries(keys, 1))
+    if (!keys.length) return '{}'
     const fields = keys.map((key) => /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(object, key)))
     const ordinary = fields.every((field, i) => isOrdinary(field) && typeof keys[i] === 'string')
     let text = ''

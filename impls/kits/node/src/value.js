@@ -38,7 +38,7 @@ export function valueText (whole, own) {
   function objectText (object) {
     if (Array.isArray(object)) {
       if (own && Object.keys(object).length !== object.length) throw unfit('an array with holes or named fields')
-      return `[${Array.from(object, text)}]`
+      return `[${[...object].map(text)}]`
     }
     const prototype = Object.getPrototypeOf(object)
     if (!prototype || prototype === Object.prototype) {
@@ -48,12 +48,12 @@ export function valueText (whole, own) {
       return fields(Object.entries(object))
     }
     if (prototype === Set.prototype) {
-      const list = `[${Array.from(object, text).sort()}]`
+      const list = `[${[...object].map(text).sort()}]`
       return own ? tagged('Set', list) : list
     }
     if (prototype === Map.prototype) {
       if (!own && [...object.keys()].every((key) => typeof key === 'string')) return fields([...object])
-      return tagged('Map', `[${Array.from(object, text).sort()}]`)
+      return tagged('Map', `[${[...object].map(text).sort()}]`)
     }
     if (prototype === Date.prototype) return tagged('Date', text(object.getTime()))
     if (types.isTypedArray(object)) return tagged(object[Symbol.toStringTag], text([...object]))

@@ -21,7 +21,9 @@ export function make ({ builtin, prototype }, text) {
  */
 export function keysOf (object, { builtin }) {
   if (builtin === plainArray) return []
-  const keys = Reflect.ownKeys(object)
+  /** @type {Key[]} */
+  const keys = Object.getOwnPropertyNames(object) // with the symbols, three times as fast as Reflect.ownKeys
+  for (const symbol of Object.getOwnPropertySymbols(object)) keys.push(symbol)
   return builtin.bytes && 'BYTES_PER_ELEMENT' in object ? keys.slice(/** @type {Uint8Array} */ (object).length) : keys
 }
 
