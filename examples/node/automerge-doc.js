@@ -6,8 +6,8 @@ import * as Automerge from '@automerge/automerge'
 /** @type {(replica: Replica, edit: Automerge.ChangeFn<any>) => void} A fixed time keeps the hashes repeatable. */
 export const change = (replica, edit) => { replica.doc = Automerge.change(replica.doc, { time: 0 }, edit) }
 
-const actorOf = (number) => number.toString(16).padStart(8, '0')
-const clone = ({ actor, doc }) => ({ actor, doc: Automerge.clone(doc, { actor }) })
+const actorOf = (/** @type {number} */ number) => number.toString(16).padStart(8, '0')
+const clone = (/** @type {Replica} */ { actor, doc }) => ({ actor, doc: Automerge.clone(doc, { actor }) })
 
 /** @type {(shared?: object) => Omit<import('crdtcheck').Type<Replica>, 'update'>} All replicas begin with `shared`. */
 export function automergeDoc (shared = {}) {

@@ -3,14 +3,17 @@ import { REFUSED, serve } from 'crdtcheck'
 import * as collabs from '@collabs/collabs'
 import { richText } from './rich-text.js'
 
+/** @import { Type } from 'crdtcheck' */
+
 /**
  * @param {string} name its class
  * @param {(init: collabs.InitToken) => collabs.Collab} make
- * @param {import('crdtcheck').Type['update']} edit
+ * @param {Type['update']} edit
  * @param {Uint8Array} [start] the saved document that all replicas begin with
- * @returns {import('crdtcheck').Type}
+ * @returns {Type}
  */
 function inDocument (name, make, edit, start) {
+  /** @type {(id: string, saved?: Uint8Array) => { doc: collabs.CRuntime, collab: collabs.Collab }} */
   function open (id, saved) {
     const doc = new collabs.CRuntime({ debugReplicaID: id })
     const collab = doc.registerCollab('it', make)
@@ -23,7 +26,7 @@ function inDocument (name, make, edit, start) {
     update ({ doc, collab }, update) {
       let message = null // an edit that changes nothing sends nothing
       let result
-      const stop = doc.on('Send', (event) => { message = event.message })
+      const stop = doc.on('Send', (/** @type {collabs.SendEvent} */ event) => { message = event.message })
       doc.transact(() => { result = edit(collab, update) })
       stop()
       return result === REFUSED ? result : message
@@ -37,14 +40,19 @@ function inDocument (name, make, edit, start) {
   }
 }
 
+/** @type {Type['update']} */
 const editMap = (map, { op, path: [key], value }) => op === 'write' ? map.set(key, value) : map.delete(key)
+/** @type {Type['update']} */
 const editList = (list, { op, index, value }) => op === 'insert' ? list.insert(index, value) : list.delete(index)
+/** @type {Type['update']} */
 const count = (counter, { op }) => counter.add(op === 'increment' ? 1 : -1)
+/** @type {(init: collabs.InitToken, value: string) => collabs.CConst<string>} */
 const constant = (init, value) => new collabs.CConst(init, value)
+/** @type {(constant: any) => string} */
 const unwrap = ({ value }) => value
 
 const { edit, updates, value } = richText({
-  runs: (text) => text.formatted().map(({ values, format }) => ({ insert: values, attributes: format })),
+  runs: (/** @type {collabs.CRichText} */ text) => text.formatted().map(({ values, format }) => ({ insert: values, attributes: format })),
   insert: (text, index, letter) => text.insert(index, letter, text.getFormat(index - 1)),
   delete: (text, index) => text.delete(index),
   format: (text, start, end, bold) => text.format(start, end, 'bold', bold || undefined)
@@ -79,7 +87,7 @@ serve({
   },
   'value-map': { ...inDocument('CValueMap', (init) => new collabs.CValueMap(init), editMap), spec: 'map(register)', value: ({ collab }) => new Map(collab) },
   map: {
-    ...inDocument('CMap', (init) => new collabs.CMap(init, (inner, _, value) => constant(inner, value)), editMap),
+    ...inDocument('CMap', (init) => new collabs.CMap(init, (inner, _, /** @type {string} */ value) => constant(inner, value)), editMap),
     spec: 'map(register)',
     value: ({ collab }) => new Map(Array.from(collab, ([key, { value }]) => [key, value]))
   },

@@ -2,9 +2,9 @@
 import { REFUSED, serve } from 'crdtcheck'
 import { GCounter, GSet, LWWSet, ORSet, PNCounter, TwoPSet } from 'crdts'
 
-const saved = (state) => JSON.parse(JSON.stringify(state))
+/** @import { Type } from 'crdtcheck' */
 
-/** @type {(Class: any, spec: string, update: import('crdtcheck').Type['update']) => import('crdtcheck').Type} */
+/** @type {(Class: any, spec: string, update: Type['update']) => Type} */
 const set = (Class, spec, update) => ({
   name: `crdts ${Class.name}`,
   spec,
@@ -12,10 +12,10 @@ const set = (Class, spec, update) => ({
   update,
   merge: (set, from) => set.merge(from),
   read: (set) => set.values(),
-  restart: (set) => Class.from(saved(set))
+  restart: (set) => Class.from(JSON.parse(JSON.stringify(set)))
 })
 
-/** @type {(Class: any, spec: string) => import('crdtcheck').Type} */
+/** @type {(Class: any, spec: string) => Type} */
 const counter = (Class, spec) => ({
   ...set(Class, spec, (counter, { op }) => counter[op]()),
   create: (replica) => new Class(`r${replica + 1}`),

@@ -2,13 +2,17 @@
 import { REFUSED, serve } from 'crdtcheck'
 import { replicaOf } from './delta-crdts-replica.js'
 
-/** @type {(name: string, spec: string, mutate: import('crdtcheck').Type['update']) => import('crdtcheck').Type} */
+/** @import { Type } from 'crdtcheck' */
+
+/** @type {(name: string, spec: string, mutate: Type['update']) => Type} */
 const valued = (name, spec, mutate) => ({ ...replicaOf(name, mutate, process.argv[3]), spec, value: (replica) => replica.value() })
 
 /** @type {typeof valued} */
 const set = (name, spec, mutate) => ({ ...replicaOf(name, mutate, process.argv[3]), spec, read: (replica) => replica.value() })
 
+/** @type {Type['update']} */
 const count = (counter, { op }) => op === 'increment' ? counter.inc() : counter.dec()
+/** @type {Type['update']} */
 const byName = (replica, { op, element }) => replica[op](element)
 
 serve({

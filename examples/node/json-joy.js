@@ -3,13 +3,15 @@ import { serve } from 'crdtcheck'
 import { Patch, s } from 'json-joy/lib/json-crdt/index.js'
 import { ModelWithExt, ext } from 'json-joy/lib/json-crdt-extensions/index.js'
 
+/** @import { Type } from 'crdtcheck' */
+
 const firstSession = 100_000 // low ids are reserved
 
 /**
  * @param {string} name
  * @param {any} schema
- * @param {import('crdtcheck').Type['update']} edit gets the document's API, in which the node is "it"
- * @returns {import('crdtcheck').Type}
+ * @param {Type['update']} edit gets the document's API, in which the node is "it"
+ * @returns {Type}
  */
 const node = (name, schema, edit) => ({
   name: `json-joy ${name}`,
@@ -26,7 +28,7 @@ const node = (name, schema, edit) => ({
   deliver: (model, patch) => patch && model.applyPatch(Patch.fromBinary(patch)),
   tolerates: ['causal', 'duplicates'],
   // The encoding leaves out the clocks of sessions that have nothing left in the document.
-  dump: (model) => [model.toBinary(), model.clock.time],
+  dump: (model) => [model.toBinary(), String(model.clock)],
   restart: (model) => ModelWithExt.load(model.toBinary(), model.clock.sid),
   value: (model) => model.view().it
 })

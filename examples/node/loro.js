@@ -3,6 +3,8 @@ import { REFUSED, serve } from 'crdtcheck'
 import { LoroDoc } from 'loro-crdt'
 import { richText } from './rich-text.js'
 
+/** @import { Type, Update } from 'crdtcheck' */
+
 /** @type {(peer: number | `${number}`, saved?: Uint8Array) => LoroDoc} */
 function open (peer, saved) {
   const doc = new LoroDoc()
@@ -14,7 +16,7 @@ function open (peer, saved) {
 /** @type {(doc: LoroDoc) => Uint8Array} */
 const save = (doc) => doc.export({ mode: 'snapshot' })
 
-/** @type {Omit<import('crdtcheck').Type<LoroDoc>, 'update'>} */
+/** @type {Omit<Type<LoroDoc>, 'update'>} */
 const loroDoc = {
   create: (replica) => open(replica + 1),
   merge: (doc, from) => doc.import(from.export({ mode: 'update' })),
@@ -26,7 +28,7 @@ const loroDoc = {
 
 /**
  * Makes an edit as a change of its own, as an application would.
- * @type {(edit: (doc: LoroDoc, update: import('crdtcheck').Update) => unknown) => typeof edit}
+ * @type {(edit: (doc: LoroDoc, update: Update) => unknown) => typeof edit}
  */
 const committing = (edit) => (doc, update) => {
   const result = edit(doc, update)
@@ -98,7 +100,9 @@ serve({
     update: committing((doc, { op, args, tag }) => {
       const [list, index, to] = [doc.getMovableList('list'), Number(args[0]), Number(args[1] ?? 0)]
       if (Math.max(index, to) >= list.length) return REFUSED
-      return op === 'move' ? list.move(index, to) : op === 'delete' ? list.delete(index, 1) : list[op](index, tag)
+      if (op === 'move') return list.move(index, to)
+      if (op === 'delete') return list.delete(index, 1)
+      return op === 'set' ? list.set(index, tag) : list.insert(index, tag)
     }),
     value: (doc) => doc.getMovableList('list').toArray(),
     invariant: (doc) => new Set(doc.getMovableList('list').toArray()).size < doc.getMovableList('list').length && 'a value is doubled'
@@ -107,7 +111,7 @@ serve({
     ...loroDoc,
     name: 'Loro counter',
     spec: 'counter',
-    update: committing((doc, { op }) => doc.getCounter('count')[op](1)),
+    update: committing((doc, { op }) => op === 'increment' ? doc.getCounter('count').increment(1) : doc.getCounter('count').decrement(1)),
     value: (doc) => doc.getCounter('count').value
   },
   tree: {

@@ -11,16 +11,18 @@ import { REFUSED } from 'crdtcheck'
 
 /** @type {(editor: Editor) => { edit: import('crdtcheck').Type['update'], updates: string[], value: (state: any) => string }} */
 export function richText (editor) {
-  // Bold letters are read as capitals, so where one run ends and the next begins does not count.
+  /** @type {(state: unknown) => string} Bold letters are read as capitals, so where a run ends does not count. */
   const value = (state) => editor.runs(state).map(({ insert, attributes }) => attributes?.bold ? insert.toUpperCase() : insert).join('')
-  return {
-    updates: ['bold 0 2', 'bold 1 3', 'plain 1 2', 'insert 2', 'delete 1'],
-    value,
-    edit (state, { op, args, replica }) {
-      const [start, end = op === 'delete' ? start + 1 : start] = args.map(Number)
-      if (end > value(state).length) return REFUSED
-      if (op === 'insert') return editor.insert(state, start, 'xyzwvutsrqponmlk'[replica])
-      return op === 'delete' ? editor.delete(state, start) : editor.format(state, start, end, op === 'bold')
-    }
+  /** @type {import('crdtcheck').Type['update']} */
+  function edit (state, { op, args, replica }) {
+    const [start, end = op === 'delete' ? start + 1 : start] = args.map(Number)
+    const before = value(state)
+    if (end > before.length) return REFUSED
+    if (op === 'insert') editor.insert(state, start, 'xyzwvutsrqponmlk'[replica])
+    else if (op === 'delete') editor.delete(state, start)
+    else editor.format(state, start, end, op === 'bold')
+    const after = value(state)
+    if (!after.startsWith(before.slice(0, start)) || !after.endsWith(before.slice(end))) throw new Error(`it changed other letters: ${before} became ${after}`)
   }
+  return { updates: ['bold 0 2', 'bold 1 3', 'plain 1 2', 'insert 2', 'delete 1'], edit, value }
 }

@@ -5,7 +5,7 @@ import { yjsDoc } from './yjs-doc.js'
 
 const byRoom = process.argv[2] === 'by-room'
 
-/** @returns {Record<string, string[]>} */
+/** @type {(doc: import('yjs').Doc) => Record<string, string[]>} */
 function guestsByRoom (doc) {
   const rooms = Object.create(null)
   // Sorted, since a Y.Map lists its values in the order of their arrival.

@@ -38,7 +38,16 @@ serve({
     ...yjsDoc((doc, { op, index, value }) => op === 'insert' ? doc.getXmlFragment().insert(index, [new Y.XmlElement(value)]) : doc.getXmlFragment().delete(index), style),
     name: 'Yjs Y.XmlFragment',
     spec: 'strong-list',
-    value: (doc) => doc.getXmlFragment().toArray().map(({ nodeName }) => nodeName)
+    value: (doc) => doc.getXmlFragment().toArray().map((/** @type {any} */ { nodeName }) => nodeName)
   },
-  'rich-text': { ...yjsDoc(edit, style), ...rich, name: 'Yjs formatted Y.Text', create: (replica) => open(replica + 1, Y.encodeStateAsUpdate(typed)) }
+  'rich-text': {
+    ...yjsDoc(edit, style),
+    ...rich,
+    name: 'Yjs formatted Y.Text',
+    create (replica) {
+      const doc = open(replica + 1, Y.encodeStateAsUpdate(typed))
+      doc.getText() // now, and not at the first read
+      return doc
+    }
+  }
 })
