@@ -97,7 +97,7 @@ export class Catalog {
       }
     }
     const kind = this.#kindsByName.get(name)
-    if (!kind) throw new Opaque(`a ${name}, whose class another process has and this one has not`)
+    if (!kind) throw new Opaque(`an instance of ${name}, a class that only another process has loaded`)
     return kind
   }
 
@@ -128,12 +128,12 @@ export class Catalog {
     })
     const sources = members.filter((member) => typeof member === 'function').map(sourceOf)
     for (const [sign, reason] of signsOfHiding) {
-      if (sources.some((source) => sign.test(source))) throw new Opaque(`a ${className}, ${reason}`)
+      if (sources.some((source) => sign.test(source))) throw new Opaque(`an instance of ${className}, ${reason}`)
     }
     const parent = this.#kindFor(Object.getPrototypeOf(prototype))
     if (sources.length < members.length && !Object.hasOwn(prototype, 'constructor')) throw new Opaque('an object that inherits data from another')
     const name = `${className}#${digest([parent.name, ...sources].join('\n')).slice(0, 8)}`
-    if (this.#kindsByName.has(name)) throw new Opaque(`a ${className}, whose class is made as the program runs`)
+    if (this.#kindsByName.has(name)) throw new Opaque(`an instance of ${className}, a class that is made as the program runs`)
     const kind = { name, builtin: parent.builtin, prototype }
     this.#kinds.set(prototype, kind)
     this.#kindsByName.set(name, kind)

@@ -41,7 +41,8 @@ export async function runAsTest (command, test, type, options = {}) {
   const sockets = new Set()
   server.on('connection', (socket) => {
     sockets.add(socket.on('close', () => sockets.delete(socket)))
-    converse(socket, token, new Session(subject), guard).catch(abandon)
+    const session = new Session(subject)
+    converse(socket, token, (line) => guard.run(() => session.answer(line)).catch(abandon))
   })
 
   let verdict = ''
@@ -52,7 +53,7 @@ export async function runAsTest (command, test, type, options = {}) {
     process.stderr.write(text)
   })
   const ending = await new Promise((resolve) => checker.on('close', (code, signal) => resolve(code ?? signal)))
-  const failure = fault
+  const failure = fault // closing rejects a call that is still under way
   test.signal?.removeEventListener('abort', onAbort)
   server.close()
   for (const socket of sockets) socket.destroy()
@@ -65,16 +66,16 @@ export async function runAsTest (command, test, type, options = {}) {
   throw error
 }
 
-/** @type {(socket: Socket, token: string, session: Session, guard: Guard) => Promise<void>} */
-async function converse (socket, token, session, guard) {
+/** @type {(socket: Socket, token: string, answer: (line: string) => Promise<string | void>) => Promise<void>} */
+async function converse (socket, token, answer) {
   let known = false
   try {
     for await (const line of linesOf(socket)) {
       known ||= line.includes(`"${token}"`)
       if (!known) return
-      socket.write(await guard.run(() => session.answer(line)))
+      socket.write(await answer(line) ?? '')
     }
-  } catch (error) {
-    if (error !== socket.errored) throw error // the checker may hang up at any time, and says why itself
+  } catch {
+    // The checker may hang up at any time, and says why itself.
   }
 }

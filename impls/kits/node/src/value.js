@@ -57,7 +57,7 @@ export function valueText (whole, own) {
     }
     if (prototype === Date.prototype) return tagged('Date', text(object.getTime()))
     if (types.isTypedArray(object)) return tagged(object[Symbol.toStringTag], text([...object]))
-    throw unfit(`a ${object.constructor?.name || 'class instance'}`)
+    throw unfit(`an instance of ${object.constructor?.name || 'a class'}`)
   }
 
   return text(whole)

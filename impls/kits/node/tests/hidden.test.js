@@ -42,8 +42,10 @@ for (const [name, [make, count]] of Object.entries(corners)) {
       create: (id) => ({ ...counter.create(id), corner: make() }),
       update (state) { if (count(state.corner) === 2) throw new Error('the second mark') }
     }
-    for (const more of [{}, { clone: false, dump: false }]) {
-      await assert.rejects(check(t, { ...type, ...more }, { replicas: 2, ops: 2, saved: scratch(t) }), /FAIL.*2 updates, 1 replica.*the second mark/s)
-    }
+    const verdictOf = (type) => check(t, type, { replicas: 2, ops: 2, saved: scratch(t) }).catch(({ message }) => message)
+    const byDefault = await verdictOf(type)
+    for (const verdict of [byDefault, await verdictOf({ ...type, clone: false, dump: false })]) assert.match(verdict, /FAIL.*2 updates, 1 replica.*the second mark/s)
+    // The checker's cross-examination is a net under the kit, and only the module's Map should need it.
+    assert.equal(/same dump/.test(byDefault), name === 'a Map of the module')
   })
 }

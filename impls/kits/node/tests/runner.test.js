@@ -45,7 +45,7 @@ test('nothing but a pass passes', async (t) => {
   await assert.rejects(check(t, counter, { opps: 2 }), /--opps/)
   await assert.rejects(check(t, counter, { ops: 12, timeout: '50ms' }), /INCOMPLETE/)
   await assert.rejects(check(counter, small), /first argument must be the test/)
-  await assert.rejects(check(t, { ...counter, value: () => new URL('a:b') }), /a read holds a URL/)
+  await assert.rejects(check(t, { ...counter, value: () => new URL('a:b') }), /a read holds an instance of URL/)
   await assert.rejects(check({ name: 'aborted', signal: AbortSignal.timeout(100) }, counter, { ops: 12 }), { name: 'TimeoutError' })
 })
 
