@@ -129,10 +129,10 @@ const (
 	DoRead                // Handle, Valued → Elements or Value, Broken
 	DoDrop                // Handle
 	DoDump                // Handle, Ordered → Dump
-	DoClone               // Handle, From
+	DoClone               // Handle, From, Again
 	DoRestart             // Handle
 	DoShow                // Handle → Dump, as text for people; empty if there is none
-	DoExport              // Handle → Message, a state that stands alone
+	DoExport              // Handle → Message, a state that stands alone, and Dump, unless it cannot be told from others
 	DoImport              // Handle, Message
 	DoFlush               // Handle, Live → Message, which is nil if there is none, and Dump and Next as for DoUpdate
 )
@@ -148,6 +148,9 @@ type Call struct {
 	Valued bool
 	// Ordered is described at Info.Sorts.
 	Ordered bool
+	// Again: Handle has held nothing but copies of From since it was last dropped, and From has not
+	// changed. A session may then undo what was done to the copy, and make no new one.
+	Again bool
 
 	Handle, From      int
 	Replica, Replicas int

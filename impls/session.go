@@ -1,6 +1,7 @@
 package impls
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -95,6 +96,9 @@ type session[S any] struct {
 	states   deep.Walker[S]
 	messages deep.Walker[any]
 	json     []byte
+	undo     deep.Undo
+	// undone is the handle that undo was last made for.
+	undone int
 }
 
 // opaque is an [ErrOpaque] in words of its own.
@@ -106,6 +110,8 @@ func (opaque) Is(target error) bool { return target == ErrOpaque }
 type slot[S any] struct {
 	replica S
 	used    bool
+	// undoable: the session's undo is for this replica.
+	undoable bool
 }
 
 func (s *session[S]) Info() Info {
@@ -154,7 +160,9 @@ func (s *session[S]) call(c *Call) error {
 			c.Err = t.Import(s.at(c.Handle), state)
 		}
 	case c.Do == DoExport && t.Export != nil:
-		c.Message, c.Err = t.Export(s.at(c.Handle))
+		if c.Message, c.Err = t.Export(s.at(c.Handle)); c.Err == nil && c.Message != nil {
+			c.Dump, _ = s.messages.Encode(c.Dump[:0], c.Message) // it stays empty if it cannot be made
+		}
 	case c.Do == DoImport && t.Import != nil:
 		c.Err = t.Import(s.at(c.Handle), s.copyOrSame(c.Message))
 	case c.Do == DoFlush && t.Flush != nil:
@@ -208,8 +216,10 @@ func (s *session[S]) holds(handle int) bool {
 	return handle >= 0 && handle < len(s.slots) && s.slots[handle].used
 }
 
-func (s *session[S]) at(handle int) S           { return s.slots[handle].replica }
-func (s *session[S]) put(handle int, replica S) { s.slots[handle] = slot[S]{replica, true} }
+func (s *session[S]) at(handle int) S { return s.slots[handle].replica }
+func (s *session[S]) put(handle int, replica S) {
+	s.slots[handle] = slot[S]{replica: replica, used: true}
+}
 
 func (s *session[S]) read(c *Call) (err error) {
 	t, replica := &s.set, s.at(c.Handle)
@@ -239,12 +249,27 @@ func (s *session[S]) clone(c *Call) error {
 		s.put(c.Handle, s.set.Clone(s.at(c.From)))
 		return nil
 	}
-	replica, err := s.states.Copy(s.at(c.From))
+	if c.Again && s.slots[c.Handle].undoable && s.undone == c.Handle {
+		s.undo.Apply()
+		return nil
+	}
+	var undo *deep.Undo
+	if c.Again {
+		undo, s.undone = &s.undo, c.Handle
+	}
+	replica, undoable, err := s.states.CopyWithUndo(s.at(c.From), undo)
 	if err != nil {
 		return opaque{fmt.Errorf("cannot copy a replica: %w", err)}
 	}
-	s.put(c.Handle, replica)
+	s.slots[c.Handle] = slot[S]{replica, true, undoable}
 	return nil
+}
+
+// Alike reports whether two replicas are equal in every field, whatever the set's own Dump holds.
+func (s *session[S]) Alike(handle, other int) bool {
+	one, err := s.states.Encode(nil, s.at(handle))
+	another, otherErr := s.states.Encode(nil, s.at(other))
+	return s.set.Ignore == nil && err == nil && otherErr == nil && bytes.Equal(one, another)
 }
 
 func (s *session[S]) dump(c *Call) (err error) {

@@ -4,9 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
-	"runtime/debug"
-	"strconv"
 	"strings"
 	"time"
 
@@ -149,28 +146,4 @@ func withTimeout(ctx context.Context, timeout time.Duration) (context.Context, c
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	return ctx, cancel, nil
-}
-
-var memorySize = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?) ?(?:([kmgt])i?b?|b)$`)
-
-func parseMemory(text string) (int64, error) {
-	match := memorySize.FindStringSubmatch(text)
-	if match == nil {
-		return 0, fmt.Errorf("--memory is %q, but must be a size with its unit, as in 512MiB or 4GiB", text)
-	}
-	bytes, err := strconv.ParseFloat(match[1], 64)
-	if match[2] != "" {
-		bytes *= float64(int64(1024) << (10 * strings.Index("kmgt", strings.ToLower(match[2]))))
-	}
-	if err != nil || bytes < 1 || bytes > 1<<50 {
-		return 0, errors.New("--memory must be from 1B to 1024TiB")
-	}
-	return int64(bytes), nil
-}
-
-// tuneCollector lets garbage pile up while there is room, since copying states makes much of it.
-func tuneCollector(memory int64) {
-	const headroomPercent, leastLimit = 400, 64 << 20
-	debug.SetGCPercent(headroomPercent)
-	debug.SetMemoryLimit(max(memory*7/8, leastLimit))
 }

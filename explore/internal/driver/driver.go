@@ -75,6 +75,15 @@ func (d *Driver) Clone(from int) int {
 	return call.Handle
 }
 
+// CloneAgain queues making a copy of from, which has not changed, as it was when it was new.
+func (d *Driver) CloneAgain(handle, from int) {
+	if d.Info.Remote {
+		d.Queue(impls.DoDrop, handle)
+	}
+	call := d.Queue(impls.DoClone, handle)
+	call.From, call.Again = from, true
+}
+
 // Drop queues the release of a handle.
 func (d *Driver) Drop(handle int) {
 	d.Queue(impls.DoDrop, handle)

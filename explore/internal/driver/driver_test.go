@@ -137,12 +137,16 @@ func TestSelfTestReturnsTraits(t *testing.T) {
 	}
 }
 
-func TestCanTellWhetherAStateShowsTheNumberOfReplicas(t *testing.T) {
+func TestLikenessOfReplicasThatAreToldOfFewer(t *testing.T) {
 	counting := func(s *enginetest.Type) { s.New = func(_, replicas int) *bag { return &bag{Count: replicas} } }
-	for want, p := range map[bool]*model.Problem{false: problem(nil), true: problem(counting)} {
-		var got bool
-		if err := enginetest.Drive(p, func(d *driver.Driver) { got = d.CanTell(p, 1) }); err != nil || got != want {
-			t.Errorf("%t (%v), want %t", got, err, want)
+	hiding := func(s *enginetest.Type) {
+		counting(s)
+		s.Dump = func(buf []byte, b *bag) []byte { return fmt.Append(buf, b.Items) }
+	}
+	for want, p := range map[driver.Likeness]*model.Problem{driver.SameFields: problem(nil), driver.SameDump: problem(hiding), driver.Unlike: problem(counting)} {
+		var got driver.Likeness
+		if err := enginetest.Drive(p, func(d *driver.Driver) { got = d.WithFewer(p, 1) }); err != nil || got != want {
+			t.Errorf("%d (%v), want %d", got, err, want)
 		}
 	}
 }

@@ -21,19 +21,36 @@ func (d *Driver) SelfTest(p *model.Problem) (traits model.Traits) {
 	return traits
 }
 
-// CanTell reports whether a set might behave otherwise if it were told that there are fewer replicas.
-func (d *Driver) CanTell(p *model.Problem, fewer int) (differs bool) {
+// Likeness is how far replicas are known to be the same.
+type Likeness int
+
+const (
+	// Unlike replicas may differ in any way.
+	Unlike Likeness = iota
+	// SameDump leaves room for a difference that a dump leaves out.
+	SameDump
+	// SameFields leaves room for one in a global variable only.
+	SameFields
+)
+
+// WithFewer returns how like the problem's own replicas are those that are told that there are fewer.
+func (d *Driver) WithFewer(p *model.Problem, fewer int) Likeness {
 	if !p.CanIntern() || p.Traits.Random {
-		return true
+		return Unlike
 	}
-	t := &tester{Driver: d, p: p, traits: new(model.Traits)}
+	t, likeness := &tester{Driver: d, p: p, traits: new(model.Traits)}, SameFields
+	fields, seesFields := d.session.(interface{ Alike(handle, other int) bool })
 	for replica := range fewer {
 		one, other := d.New(replica, fewer), d.New(replica, p.Replicas)
-		differs = differs || t.look(one) != t.look(other) || t.setFailed
+		if t.look(one) != t.look(other) || t.setFailed {
+			likeness = Unlike
+		} else if !p.DumpsAll() && (!seesFields || !fields.Alike(one, other)) {
+			likeness = min(likeness, SameDump)
+		}
 		d.Drop(one)
 		d.Drop(other)
 	}
-	return differs
+	return likeness
 }
 
 // look is a replica's read and dump.

@@ -50,7 +50,7 @@ func (c *cover) source(i int) model.Read {
 
 func (c *cover) conclude() (conclusion, model.Read) {
 	if !c.off[c.shape.Size] {
-		if verdict, read := c.single.conclude(); verdict == oneRead {
+		if verdict, read := c.single.conclude(); c.machine.Settle() && verdict == oneRead {
 			return oneRead, read
 		}
 	}

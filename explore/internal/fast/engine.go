@@ -146,9 +146,9 @@ func New(p *model.Problem, machine *store.Machine, config Config) *Engine {
 
 // Walk checks every labelling of a shape that stands for weight shapes.
 //
-// The shortcut is sound only if every smaller history has one state per view.
-// Walk reports false if it was tried and one of these histories has more; the
-// shape must then be walked again without it, and so must all larger ones.
+// The shortcut is sound only if every smaller history has one state per view. Walk, or
+// else the next Settle, reports false if it was tried and one of these histories has
+// more; the shape must then be walked again without it, and so must all larger ones.
 func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, bool) {
 	if e.prover = e.general; shortcut && e.single != nil {
 		e.prover = e.single
@@ -156,9 +156,19 @@ func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, 
 	e.History.Shape, e.tally, e.dead = *shape, Tally{Shapes: weight}, -1
 	e.judge.Start()
 	e.cost = uint64(e.prover.compile())
-	ok := e.prover.start() && e.label(0, 0, weight)
-	e.machine.Examine()
+	ok := e.prover.start()
+	if s, isSingle := e.prover.(*single); ok && isSingle && e.machine.RoundTrips() {
+		s.scout(&e.choices)
+	}
+	ok = ok && e.label(0, 0, weight)
 	return e.tally, ok
+}
+
+// Settle makes the calls that the walks so far have put off. Their tallies hold only if it reports true.
+func (e *Engine) Settle() bool {
+	ok := e.machine.Settle()
+	e.machine.Examine()
+	return ok
 }
 
 // label tries the labels of update i and all later ones. The earlier ones name the first used keys.

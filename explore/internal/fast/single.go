@@ -27,6 +27,11 @@ type single struct {
 	initial []uint16
 	whole   uint16
 
+	// exporting holds, for a state's slot, that of the state which stands for it as a source.
+	exporting map[uint16]uint16
+	// wanted is scratch for scout.
+	wanted []store.Call
+
 	defined []bool
 	values  []store.Value
 }
@@ -36,6 +41,9 @@ func (s *single) compile() int {
 	s.reset()
 	s.checks, s.reading, s.initial, s.defined = s.checks[:0], s.reading[:0], s.initial[:0], s.defined[:0]
 	s.absorptions, s.closed = s.absorptions[:0], s.closed[:0]
+	if s.sharesExports() {
+		s.exporting = map[uint16]uint16{}
+	}
 	for i := range s.shape.Size {
 		s.defining[i] = s.defining[i][:0] // an update is made from lower ones alone
 		s.define(s.actions[i].from)
@@ -70,11 +78,11 @@ func (s *single) compileChecks(view model.Mask) {
 			s.reading = append(s.reading, [2]uint16{first, to})
 		}
 		s.edgesInto(to, func(e store.Edge) {
-			if e.Verb != store.Merge || !s.p.Info.Portable {
+			if e.Verb != store.Merge || !s.mergesBoth() {
 				s.check(e)
 			}
 		})
-		if !s.p.Info.Portable || !s.p.MergesStates() {
+		if !s.mergesBoth() || !s.p.MergesStates() {
 			continue
 		}
 		// With one role, a pair of views needs one look-up for both directions.
@@ -88,7 +96,32 @@ func (s *single) compileChecks(view model.Mask) {
 	}
 }
 
+func (s *single) mergesBoth() bool { return s.p.Info.Portable && !s.sharesExports() }
+
+func (s *single) sharesExports() bool {
+	return s.p.Info.CanExport && s.p.CanIntern() && !s.p.Traits.MergeWrites
+}
+
+// viaExport gives a merge, for its source, the first state that exports the same. States that differ
+// only in whose they are then make one call. A new replica gets the source itself, as in the store.
+func (s *single) viaExport(e store.Edge) store.Edge {
+	if e.Verb != store.Merge || !s.sharesExports() || s.slots[e.A].view == 0 || s.slots[e.B].view == 0 {
+		return e
+	}
+	if s.exporting[e.B] == noSlot {
+		s.define(e.B)
+		at := s.slots[e.B]
+		to := s.add(at)
+		s.defined = append(s.defined, make([]bool, len(s.slots)-len(s.defined))...)
+		s.exporting[e.B], s.defined[to] = to, true
+		s.defining[at.view.Last()] = append(s.defining[at.view.Last()], store.Edge{Verb: store.Export, A: e.B, To: to})
+	}
+	e.B = s.exporting[e.B]
+	return e
+}
+
 func (s *single) check(e store.Edge) {
+	e = s.viaExport(e)
 	s.define(e.A)
 	s.define(e.B)
 	if s.p.Traits.MergeWrites && (e.Verb == store.Merge || e.Verb == store.MergeBoth) {
@@ -141,7 +174,7 @@ func (s *single) define(to uint16) {
 	case at.view == s.shape.Saw[top]|1<<top && at.role == s.roleOf(int(s.shape.Owner[top])):
 		return // its update gives it
 	default:
-		e = s.lastArrival(to)
+		e = s.viaExport(s.lastArrival(to))
 	}
 	s.define(e.A)
 	s.define(e.B)
@@ -160,7 +193,7 @@ func (s *single) lastArrival(to uint16) store.Edge {
 	switch {
 	case s.p.Delivers():
 		e.Verb, e.B = s.delivery(view&^(1<<last), view), s.message(last, last)
-	case s.p.Info.Portable:
+	case s.mergesBoth():
 		e.Verb, e.B = store.MergeBoth, s.actions[last].to
 	default:
 		e.B = s.actions[last].to
@@ -198,7 +231,7 @@ func (s *single) extend(i int) (extension, model.Read) {
 func (s *single) source(i int) model.Read { return s.machine.Read(s.values[s.actions[i].from]) }
 
 func (s *single) conclude() (conclusion, model.Read) {
-	if !s.machine.Check(s.absorptions, s.checks, s.values) {
+	if !s.machine.Expect(s.absorptions, s.checks, s.values, s.shape) {
 		return unproven, noRead
 	}
 	whole := s.machine.Read(s.values[s.whole])

@@ -42,15 +42,12 @@ const (
 // Problem is one set under one choice of bounds, network and properties.
 type Problem struct {
 	// Side is 1 for the second set of a comparison, and 0 otherwise.
-	Side int
-	Set  impls.Set
-	Info impls.Info
-	// Examined: a search with more replicas has been cross-examined, so this one needs less of that.
-	Examined bool
-	// Unexamined leaves it out, so that a benchmark can tell what it costs.
-	Unexamined bool
-	Traits     Traits
-	Type       DataType
+	Side        int
+	Set         impls.Set
+	Info        impls.Info
+	Examination Examination
+	Traits      Traits
+	Type        DataType
 	// Spec names the specification.
 	Spec  string
 	Setup Setup
@@ -71,6 +68,18 @@ type Problem struct {
 
 	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential, CheckGaps bool
 }
+
+// Examination is how much a search is cross-examined.
+type Examination uint8
+
+const (
+	// Full is the usual.
+	Full Examination = iota
+	// Brief is for a search that follows one with more replicas.
+	Brief
+	// None lets a benchmark tell what the cross-examination costs.
+	None
+)
 
 // Budgets holds the budget of a run by its numbers of replicas, keys and updates.
 type Budgets [MaxReplicas + 1][MaxKeys + 1][MaxOps + 1]Budget

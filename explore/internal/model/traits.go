@@ -68,11 +68,13 @@ type Effect struct {
 	State, Message xxh3.Uint128
 }
 
-// SharesStates reports whether equal dumps are one state even at different replicas. Besides a promise, a dump
-// of every field shows that: a call is given nothing else. A kit's clock is, and so is whatever a copy has been seen to miss.
-func (p *Problem) SharesStates() bool {
-	return p.Info.Portable || p.Info.DumpedBy == "fields" && p.Info.CopiesByDefault && p.Info.CanClone && p.Info.CanDump && !p.Info.Clocked
+// DumpsAll reports whether a dump holds all that a call is given: every field, as far as copies have shown.
+func (p *Problem) DumpsAll() bool {
+	return p.Info.DumpedBy == "fields" && p.Info.CopiesByDefault && p.Info.CanClone && p.Info.CanDump
 }
+
+// SharesStates reports whether equal dumps are one state even at different replicas. A kit's random numbers go by the replica.
+func (p *Problem) SharesStates() bool { return p.Info.Portable || p.DumpsAll() && !p.Info.Clocked }
 
 // SortsDumps reports whether states that differ only in the order of their maps and sets count as one.
 func (p *Problem) SortsDumps() bool { return p.Info.Sorts && p.Info.CanDump && !p.Traits.Ordered }

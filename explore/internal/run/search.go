@@ -47,7 +47,9 @@ func (r *run) searchAll(progress func(search.Progress)) (found outcome, err erro
 		}
 	}
 	for _, p := range r.sides {
-		p.Unexamined = r.ctx.Value(Unexamined{}) != nil
+		if r.ctx.Value(Unexamined{}) != nil {
+			p.Examination = model.None
+		}
 		if err := r.adapt(p); err != nil { // a checkpoint may have brought traits
 			return found, err
 		} else if !p.CanIntern() && r.Merges == 0 {
@@ -77,23 +79,27 @@ func (r *run) plan(sides []*model.Problem, progress func(search.Progress)) searc
 // searchFewer searches the system whose replicas are told that there are fewer of them, and keeps a smaller finding.
 func (r *run) searchFewer(replicas int, all *search.Result) error {
 	var sides []*model.Problem
-	canTell := false
+	likeness := driver.SameFields
 	for _, p := range r.sides {
 		fewer := *p
-		fewer.Replicas, fewer.Examined, sides = replicas, true, append(sides, &fewer)
-		err := r.pool[0].Run(r.ctx, func() { canTell = canTell || r.pool[0].Driver(p).CanTell(p, replicas) })
-		if canTell = canTell || err != nil; err != nil && !errors.Is(err, driver.ErrHang) && r.ctx.Err() == nil {
+		fewer.Replicas, fewer.Examination, sides = replicas, max(p.Examination, model.Brief), append(sides, &fewer)
+		err := r.pool[0].Run(r.ctx, func() { likeness = min(likeness, r.pool[0].Driver(p).WithFewer(p, replicas)) })
+		if err != nil && !errors.Is(err, driver.ErrHang) && r.ctx.Err() == nil {
 			return err
+		} else if err != nil {
+			likeness = driver.Unlike
 		}
 	}
 	if all.Findings != nil && (r.All > 1 || all.Findings[0].Property == model.Isolation) {
 		return nil
 	}
 	plan := r.plan(sides, nil)
-	if plan.Shards, plan.Checkpoint = 1, nil; !canTell {
-		// Only a dump that leaves the number out could hide anything, and the cheap sizes would show that.
-		const cheap = 5
-		plan.UpTo = max(min(r.Ops, cheap), r.Ops-2)
+	// The less room there is for a difference, the smaller the sizes that would show one.
+	switch plan.Shards, plan.Checkpoint = 1, nil; likeness {
+	case driver.SameDump:
+		plan.UpTo = max(min(r.Ops, 5), r.Ops-2)
+	case driver.SameFields:
+		plan.UpTo = min(r.Ops, 3)
 	}
 	if all.Findings != nil {
 		plan.UpTo = min(plan.UpTo, all.Findings[0].Size().Updates)

@@ -193,10 +193,18 @@ func (s *search) level(ctx context.Context, size int) error {
 	next, stop := iter.Pull(s.jobs(size, s.tracker.Done))
 	defer stop()
 	var handing sync.Mutex
-	take := func() (job, bool) {
+	take := func(jobs []job, most int) []job {
 		handing.Lock()
 		defer handing.Unlock()
-		return next()
+		for jobs = jobs[:0]; len(jobs) < most; {
+			j, ok := next()
+			if !ok {
+				break
+			}
+			// The last run of a level must be a small part of it.
+			jobs, most = append(jobs, j), min(most, 1+j.number/(8*len(s.workers)))
+		}
+		return jobs
 	}
 	// The smallest histories are too few to be worth another session.
 	const leastShared = 2
@@ -208,8 +216,13 @@ func (s *search) level(ctx context.Context, size int) error {
 	for _, w := range workers {
 		group.Go(func() error {
 			w.stopped = w.supervisor.Run(ctx, func() {
-				for j, ok := take(); ok; j, ok = take() {
-					s.tracker.record(j.number, w.do(&j))
+				// Neighbouring shapes make many of the same calls, so a worker takes a run of them, as many as it checks in a moment.
+				const moment, longestRun = 50 * time.Millisecond, 64
+				for jobs := take(nil, 1); len(jobs) > 0; {
+					began := time.Now()
+					w.doAll(jobs)
+					fit := moment * time.Duration(len(jobs)) / max(time.Since(began), 1)
+					jobs = take(jobs, int(min(max(fit, 1), longestRun, 2*time.Duration(len(jobs)))))
 				}
 			})
 			return w.stopped

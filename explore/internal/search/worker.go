@@ -21,6 +21,10 @@ type worker struct {
 	// accepted holds each side's histories of the shape being compared.
 	accepted [2]acceptedList
 
+	// hopeful: the walks so far wait to be settled, and tallies holds theirs.
+	hopeful bool
+	tallies []fast.Tally
+
 	// What the worker was doing when it stopped, and why it did.
 	side    int
 	stopped error
@@ -69,8 +73,25 @@ func (w *worker) open() {
 	}
 }
 
-func (w *worker) do(j *job) fast.Tally {
+// doAll checks some shapes of one size. The shortcut nearly always holds, so it is settled for all of them at once.
+func (w *worker) doAll(jobs []job) {
 	w.open()
+	w.tallies, w.hopeful = w.tallies[:0], len(w.Sides) == 1 && len(jobs) > 1
+	for i := 0; i < len(jobs) && w.hopeful; i++ {
+		w.tallies = append(w.tallies, w.do(&jobs[i]))
+	}
+	held := len(w.tallies) > 0 && w.engines[0].Settle() && w.hopeful
+	w.hopeful = false
+	for i := range jobs {
+		if held {
+			w.tracker.record(jobs[i].number, w.tallies[i])
+		} else {
+			w.tracker.record(jobs[i].number, w.do(&jobs[i]))
+		}
+	}
+}
+
+func (w *worker) do(j *job) fast.Tally {
 	level := fast.Tally{Shapes: j.weight}
 	if w.smallest.outclasses(&j.shape) {
 		return level
@@ -91,11 +112,15 @@ func (w *worker) do(j *job) fast.Tally {
 func (w *worker) walk(side int, j *job) fast.Tally {
 	w.side = side
 	w.accepted[side].clear()
-	tally, ok := w.engines[side].Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.shortcutUpTo())
-	if !ok {
+	e := w.engines[side]
+	tally, ok := e.Walk(&j.shape, j.weight, j.shape.Size <= w.tracker.shortcutUpTo())
+	if w.hopeful {
+		w.hopeful = ok
+	} else if !e.Settle() || !ok {
 		w.tracker.endShortcut(j.shape.Size)
 		w.accepted[side].clear()
-		tally, _ = w.engines[side].Walk(&j.shape, j.weight, false)
+		tally, _ = e.Walk(&j.shape, j.weight, false)
+		e.Settle()
 	}
 	return tally
 }
@@ -125,6 +150,9 @@ func (s *search) locateHang(ctx context.Context) error {
 			return model.Learnt{Side: p.Side, Traits: model.Traits{NoClone: p.Info.CanClone, NoDump: !p.Info.CanClone, Hides: !p.Info.CanClone}, Evidence: model.Evidence{Hung: true}}
 		}
 		hung, h := w.engines[w.side].Hung(), w.engines[w.side].History
+		if origin := w.engines[w.side].machine.Origin(); origin != nil {
+			h = *origin
+		}
 		if hung == nil {
 			// A proof has no schedule, so the exact search must meet the call again.
 			again := &worker{search: s, supervisor: w.supervisor}

@@ -10,17 +10,6 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
-// object is a state as this worker's session holds it. Nothing changes it: a
-// call works on a copy.
-type object struct {
-	handle int
-	read   model.Read
-	// audited is the last batch that checked it.
-	audited uint64
-	// absorbs has a bit for each state known to leave this one as it is when merged in.
-	absorbs []uint64
-}
-
 // job is one call of a batch, and where it lies among the driver's calls.
 type job struct {
 	call Call
@@ -29,48 +18,35 @@ type job struct {
 	// The calls from first up to action set the stage. The others look at the result, and are 0 if they are left out.
 	first, action, read, again, dump int
 	handle                           int
-	// unchanged, if set, is the state that a merge goes into and should leave as
-	// it is. Such merges share one copy, and only a dump follows each.
-	unchanged Value
-	state     xxh3.Uint128
+	state                            xxh3.Uint128
 }
 
 // audit is a dump or a read that must show a known state.
 type audit struct {
 	state Value
 	call  int
-	of    audited
+	// source: if it differs, a merge has changed its source. Otherwise the state was built again, and the set is random.
+	source bool
 }
 
-type audited int
-
-const (
-	rebuilt  audited = iota // if it differs, the set is random
-	source                  // a merge changes its source
-	absorbed                // one of the merges needs a look of its own
-)
-
 // resolve runs calls on the set and caches the results. They are good until the next batch.
-// expected, if not nil, is what the caller hopes that each gives.
-func (m *Machine) resolve(calls []Call, expected []Value) []Result {
-	if len(m.trials) >= trialsPerBatch {
-		m.Examine()
-	}
+// keep: the replicas that hold them are likely to be needed.
+func (m *Machine) resolve(calls []Call, keep bool) []Result {
+	m.examineIfDue()
+	m.evictIfDue()
 	m.driver.Reset()
 	m.batch++
 	m.jobs, m.audits = m.jobs[:0], m.audits[:0]
 	m.results = slices.Grow(m.results[:0], len(calls))[:len(calls)]
-	m.plan(calls, expected)
-	if len(m.jobs) == 0 {
-		return m.results
+	b := m.builder()
+	if b.plan(calls); len(m.jobs) > 0 {
+		m.driver.Flush()
 	}
-	m.driver.Flush()
 	for i := range m.jobs {
 		m.jobs[i].state = m.stateOf(&m.jobs[i])
 	}
-	if !m.collect(calls, expected != nil) {
-		return m.resolve(calls, nil)
-	}
+	b.audit()
+	m.collect(calls, keep)
 	return m.results
 }
 
@@ -83,93 +59,82 @@ func (m *Machine) stateOf(j *job) xxh3.Uint128 {
 }
 
 // plan queues the work for each call that no other worker has cached meanwhile.
-func (m *Machine) plan(calls []Call, expected []Value) {
-	b, p := m.builder(), m.problem
+func (b *builder) plan(calls []Call) {
 	queue := func(call Call, result int) {
 		j := b.job(call, 0, 0)
 		j.result = result
-		m.jobs = append(m.jobs, j)
+		b.jobs = append(b.jobs, j)
 	}
 	for i, call := range calls {
 		var cached bool
-		if m.results[i], cached = m.calls.get(call); cached {
+		if b.results[i], cached = b.calls.get(call); cached {
 			continue
 		}
 		switch verb := call.verb(); {
 		case verb == Update && !b.mayTry(call):
-			m.results[i] = Result{Value: Barred}
-		case verb != Merge && verb != MergeBoth:
-			queue(call, i)
-		case expected != nil && expected[i] == call.a() && !p.Traits.MergeWrites && p.Info.CanDump:
-			b.queueAbsorption(expected[i], call.b(), i)
-		default:
+			b.results[i] = Result{Value: Barred}
+		case verb.merges():
 			queue(Merge.Of(call.a(), call.b()), i)
+		default:
+			queue(call, i)
 		}
 		if call.verb() == MergeBoth && call.a() != call.b() {
 			queue(Merge.Of(call.b(), call.a()), i)
 		}
 	}
-	b.dropAbsorber()
-	for i := 0; i < len(m.jobs) && !p.Traits.MergeWrites; i++ {
-		from := m.jobs[i].call.b()
-		if m.jobs[i].call.verb() != Merge || m.objects[from].audited == m.batch {
+	for i := range b.jobs {
+		b.auditSource(b.jobs[i].call)
+	}
+}
+
+// auditSource looks, once in a batch, whether the kept replica that a call has read from is still as it was.
+func (b *builder) auditSource(call Call) {
+	from := call.b()
+	if call.verb() == Export {
+		from = call.a()
+	} else if call.verb() != Merge || b.problem.Traits.MergeWrites || b.exportFor(call) != nil {
+		return
+	}
+	switch o := &b.objects[from]; {
+	case o.audited == b.batch:
+	case b.problem.Info.CanDump:
+		o.audited, b.audits = b.batch, append(b.audits, audit{from, b.queueDump(o.handle), true})
+	default:
+		o.audited, b.audits = b.batch, append(b.audits, audit{from, b.driver.Read(o.handle), true})
+	}
+}
+
+// audit aborts with what it has learnt unless the audits of a batch that has run all hold.
+func (b *builder) audit() {
+	m := b.Machine
+	for _, a := range m.audits {
+		switch call, known := &m.driver.Calls[a.call], &b.states[a.state]; {
+		case call.Err != nil:
+		case call.Do == impls.DoRead && m.problem.Type.Read(call, known.read) == known.read, call.Do == impls.DoDump && xxh3.Hash128(call.Dump) == known.dump:
 			continue
 		}
-		if m.objects[from].audited = m.batch; p.Info.CanDump {
-			m.audits = append(m.audits, audit{from, b.queueDump(m.objects[from].handle), source})
-		} else {
-			m.audits = append(m.audits, audit{from, m.driver.Read(m.objects[from].handle), source})
+		if a.source {
+			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: model.Traits{MergeWrites: true}})
 		}
+		driver.Abort(m.problem.Unrepeatable())
 	}
+	m.audits = m.audits[:0]
 }
 
-// holds needs the lock.
-func (m *Machine) holds(a audit) bool {
-	switch call, known := &m.driver.Calls[a.call], &m.gen.states[a.state]; {
-	case call.Err != nil:
-		return false
-	case call.Do == impls.DoRead:
-		return m.problem.Type.Read(call, known.read) == known.read
-	default:
-		return xxh3.Hash128(call.Dump) == known.dump
-	}
-}
-
-// collect interns the batch's results. It caches none unless all audits hold.
-// It reports false if a merge changed a shared copy, which spoils the batch.
-func (m *Machine) collect(calls []Call, checking bool) bool {
+// collect interns and caches the batch's results.
+func (m *Machine) collect(calls []Call, keep bool) {
 	g := m.gen
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	spoilt := slices.ContainsFunc(m.jobs, func(j job) bool {
-		return j.unchanged != Failed && (m.driver.Calls[j.action].Err != nil || m.driver.Calls[j.dump].Err != nil || j.state != g.states[j.unchanged].dump)
-	})
-	for _, a := range m.audits {
-		switch {
-		case m.holds(a):
-			continue
-		case a.of == rebuilt:
-			driver.Abort(m.problem.Unrepeatable())
-		case a.of == source:
-			driver.Abort(model.Learnt{Side: m.problem.Side, Traits: model.Traits{MergeWrites: true}})
-		}
-		spoilt = true
-	}
-	m.pay()
 	for i := range m.jobs {
 		j := &m.jobs[i]
-		result, isNew := Result{Value: j.unchanged}, false
-		if j.unchanged == Failed {
-			result, isNew = m.resultOf(j)
-		}
-		// A state that is only compared is seldom needed again, unless a dump makes it one that is.
-		if isState := result.Value >= FirstValue && j.handle != 0; isState && (j.dump != 0 || !checking) && m.object(result.Value).handle == 0 {
-			m.objects[result.Value].handle = j.handle
-			g.spend(g.states[result.Value].bytes)
+		result, isNew := m.resultOf(j)
+		if keep && result.Value >= FirstValue && j.handle != 0 && m.object(result.Value).handle == 0 {
+			m.keep(result.Value, j.handle, g.states[result.Value].bytes)
 		} else if j.handle != 0 {
 			m.driver.Drop(j.handle)
 		}
-		if (!spoilt || j.unchanged == Failed) && j.dump != 0 && result.Value != Failed && !m.problem.Unexamined {
+		if j.dump != 0 && result.Value != Failed {
 			m.planTrials(j.call, result, isNew)
 		}
 		if i > 0 && m.jobs[i-1].result == j.result && m.results[j.result] != result {
@@ -177,13 +142,12 @@ func (m *Machine) collect(calls []Call, checking bool) bool {
 		}
 		m.results[j.result] = result
 	}
-	if !m.Uncached && !spoilt {
-		for _, j := range m.jobs {
-			g.remember(calls[j.result], m.results[j.result])
+	if !m.Uncached {
+		for i, call := range calls {
+			g.remember(call, m.results[i])
 		}
 		m.calls = g.calls
 	}
-	return !spoilt
 }
 
 // staged reports whether the calls that led up to a job did as they had before.
@@ -217,12 +181,20 @@ func (m *Machine) resultOf(j *job) (result Result, isNew bool) {
 	if !m.staged(j) {
 		driver.Abort(p.Unrepeatable()) // it worked the first time
 	}
-	if verb == Join && action.Err == nil {
-		return Result{Value: g.internMessage(action.Message, action.Dump)}, false
-	} else if verb == Join {
+	switch {
+	case action.Err != nil:
 		return Result{}, false
+	case verb == Join:
+		return Result{Value: g.internMessage(action.Message, action.Dump)}, false
+	case verb == Export && len(action.Dump) == 0: // it cannot be copied or told from others
+		return Result{Value: j.call.a()}, false
+	case verb == Export:
+		return Result{Value: g.internExport(j.call.a(), action.Message, action.Dump)}, false
 	}
-	before, id := &g.states[j.call.a()], m.identify(j)
+	before, id := &g.states[j.call.a()], (&builder{Machine: m, states: g.states}).identify(j.call, j.state)
+	if verb == DeliverEarly && id.dump == before.dump {
+		id.parked = g.park(id.parked, j.call.b())
+	}
 	read := m.readOf(j, g.states[g.byDump[id]].read)
 	if read.IsZero() || j.again != 0 && p.Type.Read(&m.driver.Calls[j.again], read) != read {
 		return Result{}, false
@@ -258,17 +230,13 @@ func (m *Machine) sends(verb Verb) bool {
 	return verb == Flush || verb == Update && m.problem.Delivers() && !m.problem.Flushes()
 }
 
-// identify tells the state that a job gave from all others.
-func (m *Machine) identify(j *job) identity {
-	before := m.gen.states[j.call.a()].identity
-	id := identity{j.state, before.replica, before.parked}
-	switch verb := j.call.verb(); {
-	case verb == New && !m.problem.SharesStates():
-		id.replica = uint8(j.call.b())
-	case verb == Deliver:
+// identify tells the state that a call gave from all others, unless the call parked a message.
+func (b *builder) identify(call Call, dump xxh3.Uint128) identity {
+	id := b.states[call.a()].identity
+	if id.dump = dump; call.verb() == New && !b.problem.SharesStates() {
+		id.replica = uint8(call.b())
+	} else if call.verb() == Deliver {
 		id.parked = 0
-	case verb == DeliverEarly && id.dump == before.dump:
-		id.parked = m.gen.park(id.parked, j.call.b())
 	}
 	return id
 }

@@ -12,9 +12,6 @@ type builder struct {
 	messages []message
 	// cloning is false if each state is to be made by replay.
 	cloning bool
-	// absorber is the shared copy of the state absorbing.
-	absorber  int
-	absorbing Value
 }
 
 func (m *Machine) builder() builder {
@@ -30,31 +27,10 @@ func (b *builder) mayTry(call Call) bool {
 	return b.problem.Type.MayTry(b.problem.Step(call.b().update()), func() model.Read { return b.states[call.a()].read }) == nil
 }
 
-func (b *builder) queueAbsorption(into, from Value, result int) {
-	j := job{call: Merge.Of(into, from), result: result, first: len(b.driver.Calls), unchanged: into}
-	source := b.objectOf(from)
-	if b.absorbing != into {
-		b.dropAbsorber()
-		b.absorber, b.absorbing = b.copyOf(into), into
-	}
-	b.driver.Queue(impls.DoMerge, b.absorber).From = source
-	j.action = b.driver.Last()
-	j.dump = b.queueDump(b.absorber)
-	b.jobs = append(b.jobs, j)
-}
-
-// dropAbsorber reads the shared copy once, in case its merges changed what no dump shows.
-func (b *builder) dropAbsorber() {
-	if b.absorber != 0 {
-		b.audits = append(b.audits, audit{b.absorbing, b.driver.Read(b.absorber), absorbed})
-		b.driver.Drop(b.absorber)
-	}
-}
-
 // job queues a call and a look at its result. If not 0, target and source are handles to use for its operands.
 func (b *builder) job(call Call, target, source int) job {
 	j := job{call: call, first: len(b.driver.Calls)}
-	if j.handle, j.action = b.queueCall(call, target, source); call.verb() == Join {
+	if j.handle, j.action = b.queueCall(call, target, source); j.handle == 0 {
 		return j
 	}
 	if j.read = b.driver.Read(j.handle); b.problem.Traits.Rereads {
@@ -84,6 +60,9 @@ func (b *builder) queueCall(call Call, handle, source int) (_, action int) {
 		join := d.Queue(impls.DoJoin, 0)
 		join.Message, join.Next = b.messages[call.a()].content, b.messages[call.b()].content
 		return 0, d.Last()
+	case verb == Export:
+		d.Queue(impls.DoExport, b.objectOf(call.a()))
+		return 0, d.Last()
 	case handle == 0:
 		handle = b.copyOf(call.a())
 	}
@@ -106,7 +85,10 @@ func (b *builder) queueCall(call Call, handle, source int) (_, action int) {
 // queueMerge takes the second operand from other, or else from the kept object if the merge leaves that as it is.
 func (b *builder) queueMerge(call Call, handle, other int) (action int) {
 	kept := other == 0 && call.verb() == Merge && !b.problem.Traits.MergeWrites
-	if kept {
+	if export := b.exportFor(call); kept && export != nil {
+		b.driver.Queue(impls.DoImport, handle).Message = export
+		return b.driver.Last()
+	} else if kept {
 		other = b.objectOf(call.b())
 	} else if other == 0 {
 		other = b.copyOf(call.b())
@@ -122,10 +104,31 @@ func (b *builder) queueMerge(call Call, handle, other int) (action int) {
 	return action
 }
 
+// exportFor returns the export that a merge can take in place of its source, or nil. A new replica
+// always gets the source itself, so that each state is seen to stay as it is when it is merged from.
+func (b *builder) exportFor(merge Call) any {
+	if !b.problem.Info.CanExport || b.states[merge.a()].recipe.verb() == New {
+		return nil
+	}
+	export := b.exports[merge.b()]
+	if export == nil {
+		b.gen.mu.Lock()
+		defer b.gen.mu.Unlock()
+		if export = b.gen.exports[merge.b()]; export != nil {
+			b.exports[merge.b()] = export
+		}
+	}
+	return export
+}
+
+// clones reports whether copies of a state are clones. A clone may leave out parked messages, as the dump does.
+func (b *builder) clones(value Value) bool {
+	return b.cloning && (b.states[value].parked == 0 || b.problem.Traits.Random)
+}
+
 // copyOf returns a handle on the state that the caller may change.
 func (b *builder) copyOf(value Value) int {
-	// A clone may leave out parked messages, as the dump does.
-	if b.cloning && (b.states[value].parked == 0 || b.problem.Traits.Random) {
+	if b.clones(value) {
 		return b.driver.Clone(b.objectOf(value))
 	}
 	return b.rebuild(value)
@@ -135,9 +138,9 @@ func (b *builder) copyOf(value Value) int {
 func (b *builder) rebuild(value Value) int {
 	handle := b.follow(b.states[value].recipe)
 	if read := b.driver.Read(handle); b.problem.Info.CanDump { // as when it was first made
-		b.audits = append(b.audits, audit{value, b.queueDump(handle), rebuilt})
+		b.audits = append(b.audits, audit{value, b.queueDump(handle), false})
 	} else {
-		b.audits = append(b.audits, audit{value, read, rebuilt})
+		b.audits = append(b.audits, audit{value, read, false})
 	}
 	return handle
 }
@@ -151,24 +154,4 @@ func (b *builder) follow(route Call) (handle int) {
 	}
 	handle, _ = b.queueCall(route, handle, 0)
 	return handle
-}
-
-// objectOf returns the session's own object for a state, building it if need be.
-func (b *builder) objectOf(value Value) int {
-	if handle := b.object(value).handle; handle != 0 {
-		return handle
-	}
-	usual := *b
-	usual.cloning = b.problem.Info.CanClone
-	handle := usual.rebuild(value)
-	b.object(value).handle = handle
-	b.unpaid += b.states[value].bytes
-	return handle
-}
-
-func (m *Machine) object(value Value) *object {
-	for len(m.objects) <= int(value) {
-		m.objects = append(m.objects, object{})
-	}
-	return &m.objects[value]
 }

@@ -16,8 +16,10 @@ import (
 type Cache struct {
 	budget  int64
 	current atomic.Pointer[generation]
-	// calls and updates count those that the set has run. They pace the cross-examination.
-	calls, updates atomic.Int64
+	// updates counts those that the set has run. It paces the cross-examination, as does generation.ran.
+	updates atomic.Int64
+	// machines counts those that use it.
+	machines atomic.Uint32
 }
 
 // NewCache returns a cache that keeps within about this many bytes.
@@ -33,17 +35,23 @@ type generation struct {
 	full atomic.Bool
 	_    [64]byte // keeps the flag, which every worker polls, off the lock's cache line
 
-	mu       sync.Mutex
-	room     int64
-	calls    table
-	cached   int
-	states   []state
+	mu    sync.Mutex
+	room  int64
+	calls table
+	// ran counts the calls that the set has run.
+	ran    int
+	states []state
+	// sampled says, for each state, what its sample already holds.
+	sampled  []sampled
 	byDump   map[identity]Value
 	messages []message
 	// byParking numbers the lists of parked messages.
 	byParking map[parking]int32
 	random    *rand.Rand
 	byText    map[xxh3.Uint128]Value
+	// byExport holds the first state to give each export, and exports what those states gave.
+	byExport map[xxh3.Uint128]Value
+	exports  map[Value]any
 }
 
 // identity tells states apart. Dumps compare only at one replica, unless the problem shares states.
@@ -76,8 +84,6 @@ type state struct {
 	bytes int
 	// sample is the part of its calls that the cross-examination draws on.
 	sample *sample
-	// isUsed: a merge into it has been offered to that sample.
-	isUsed bool
 }
 
 // Rough costs in bytes, since a set's objects cannot be measured.
@@ -92,11 +98,14 @@ func newGeneration(budget int64) *generation {
 		room:      budget,
 		calls:     newTable(256),
 		states:    make([]state, FirstValue),
+		sampled:   make([]sampled, FirstValue),
 		byDump:    map[identity]Value{},
 		messages:  make([]message, FirstValue),
 		byParking: map[parking]int32{},
 		random:    rand.New(rand.NewPCG(1, 1)),
 		byText:    map[xxh3.Uint128]Value{},
+		byExport:  map[xxh3.Uint128]Value{},
+		exports:   map[Value]any{},
 	}
 }
 
@@ -104,7 +113,7 @@ func newGeneration(budget int64) *generation {
 
 func (g *generation) spend(bytes int) {
 	g.room -= int64(bytes)
-	if g.room < 0 || len(g.states)+len(g.messages) > mostValues/2 {
+	if g.room < 0 || len(g.states)+len(g.messages) > mostValues/4*3 {
 		g.full.Store(true)
 	}
 	if len(g.states) > mostValues || len(g.messages) > mostValues {
@@ -117,7 +126,8 @@ func (g *generation) internState(id identity, read model.Read, recipe Call, dump
 	if !known {
 		value = Value(len(g.states))
 		g.byDump[id] = value
-		g.states = append(g.states, state{id, read, recipe, objectBytes + bytesPerDump*dumpSize, new(sample), false})
+		g.states = append(g.states, state{identity: id, read: read, recipe: recipe, bytes: objectBytes + bytesPerDump*dumpSize, sample: new(sample)})
+		g.sampled = append(g.sampled, 0)
 		g.spend(stateBytes + len(read.Content().Text))
 	}
 	return value, !known
@@ -144,19 +154,24 @@ func (g *generation) park(list int32, message Value) int32 {
 	return g.byParking[longer]
 }
 
+// internExport returns the first state that gave an export.
+func (g *generation) internExport(of Value, content any, text []byte) Value {
+	hash := xxh3.Hash128(text)
+	if _, known := g.byExport[hash]; !known {
+		g.byExport[hash], g.exports[of] = of, content
+		g.spend(objectBytes + bytesPerDump*len(text))
+	}
+	return g.byExport[hash]
+}
+
 func (g *generation) remember(call Call, result Result) {
-	size := len(g.calls.entries)
-	if g.cached >= size/2 {
-		growth := size * entryBytes
+	g.calls.put(call, result, func(growth int, must bool) bool {
 		// A table that may not grow can take a little more while the workers leave it.
-		if g.room < int64(growth) && g.cached < size/4*3 {
+		if g.room < int64(growth) && !must {
 			g.full.Store(true)
-		} else {
-			g.calls = g.calls.doubled()
-			g.spend(growth)
+			return false
 		}
-	}
-	if g.calls.put(call, result) {
-		g.cached++
-	}
+		g.spend(growth)
+		return true
+	})
 }

@@ -20,7 +20,8 @@ const (
 	// FirstValue is the lowest real state or message.
 	FirstValue
 
-	mostValues = 1<<24 - 1
+	valueBits  = 21
+	mostValues = 1<<valueBits - 1
 )
 
 // Result is what a call gives: a state (a message, for Join), and the message of an update or a flush.
@@ -45,6 +46,8 @@ const (
 	Join
 	Restart
 	Flush
+	// Export gives the first state that exports what its operand does. That one can stand for it as the source of any merge.
+	Export
 )
 
 // Delivery returns the verb for a message that brings a new update or not, to a view that then has a gap or not.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 )
 
 // The cache believes clones and dumps. The cross-examination holds it to replicas
@@ -81,7 +82,9 @@ func (r *reservoir[T]) draw(random *rand.Rand) (item T, ok bool) {
 // planTrials decides which trials a call that was just run leads to. It needs the lock.
 func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 	g, verb, made := m.gen, call.verb(), use{call, result}
-	if m.problem.Traits.Random {
+	if m.problem.Examination == model.None {
+		return
+	} else if m.problem.Traits.Random {
 		if isNew { // no replay would give it again, but it can still be read twice
 			m.trials = append(m.trials, trial{use: use{0, Result{Value: result.Value}}, how: onNew})
 		}
@@ -93,15 +96,10 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 	if verb == New {
 		return
 	}
-	// Merges that change nothing are most of a large search. A share of them stands for the rest.
-	const allUpTo, share = 1 << 13, 17
-	weight := 1.0
-	if calls := m.cache.calls.Add(1); verb == Merge && result.Value == call.a() && calls > allUpTo && g.states[call.a()].isUsed {
-		if weight = share; calls%share > 0 {
-			return
-		}
+	weight := m.weightOf(call, result.Value)
+	if weight == 0 {
+		return
 	}
-	g.states[call.a()].isUsed = g.states[call.a()].isUsed || verb == Merge
 	role := receiving
 	if verb == Update {
 		role = updating
@@ -129,12 +127,44 @@ func (m *Machine) planTrials(call Call, result Result, isNew bool) {
 	}
 }
 
+// sampled says that a state's sample has been offered a merge into it, a merge from it, and enough entries.
+type sampled uint8
+
+const (
+	received sampled = 1 << iota
+	sent
+	entered
+)
+
+// Past its first calls, one in so many of a search's routine merges stands for the others.
+const firstCalls, routineShare = 1 << 13, 17
+
+// weightOf returns how many calls one that was just run stands for. A merge is routine if it brings its states' samples nothing that they lack.
+func (m *Machine) weightOf(call Call, result Value) float64 {
+	g := m.gen
+	if g.ran++; call.verb() != Merge {
+		return 1
+	}
+	if g.ran > firstCalls && g.sampled[call.a()]&received != 0 && g.sampled[call.b()]&sent != 0 && (result == call.a() || g.sampled[result]&entered != 0) {
+		if g.random.IntN(routineShare) > 0 {
+			return 0
+		}
+		return routineShare
+	}
+	g.sampled[call.a()] |= received
+	g.sampled[call.b()] |= sent
+	if entries := &g.states[result].sample.entries; entries.offered >= len(entries.items) {
+		g.sampled[result] |= entered
+	}
+	return 1
+}
+
 // noteUse plans a trial for each state's first use in a role. Early states get more, by other routes, and so does any use while there is credit.
 func (m *Machine) noteUse(made use, state Value, role int) {
 	uses, how := &m.gen.states[state].sample.uses[role], trialOf(role)
 	uses.offer(m.gen.random, made)
 	switch n := uses.offered; {
-	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && state < earlyStates/2 && !m.problem.Examined):
+	case m.isEarly(state) && (n == 1 || n == 3 || n == 9 || n == 27 && state < earlyStates/2 && m.problem.Examination == model.Full):
 		m.trials = append(m.trials, trial{made, how, m.windingRoute(state)})
 	case m.credit >= 1 && (made.call.verb() != Merge || role == sending || m.gen.random.IntN(2) == 0):
 		m.credit--
@@ -161,7 +191,7 @@ func trialOf(role int) trialKind {
 }
 
 func (m *Machine) isEarly(state Value) bool {
-	return state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote && !m.problem.Examined
+	return state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote && m.problem.Examination == model.Full
 }
 
 // windingRoute draws a route into a state that lingers at each state on the way. What a call
@@ -169,8 +199,8 @@ func (m *Machine) isEarly(state Value) bool {
 func (m *Machine) windingRoute(state Value) (route []Call) {
 	for g := m.gen; ; state = route[len(route)-1].a() {
 		s := g.states[state].sample
-		if sent, ok := s.uses[sending].draw(g.random); ok && !m.problem.Traits.MergeWrites {
-			route = append(route, sent.call.Source())
+		if use, ok := s.uses[sending].draw(g.random); ok && !m.problem.Traits.MergeWrites {
+			route = append(route, use.call.Source())
 		}
 		if loop, ok := s.loops.draw(g.random); ok {
 			route = append(route, loop)
@@ -189,10 +219,10 @@ func (m *Machine) windingRoute(state Value) (route []Call) {
 func (m *Machine) pace() float64 {
 	const headStart = 500
 	perDoubling := 120.0
-	if m.problem.Info.Remote || m.problem.Examined {
+	if m.problem.Info.Remote || m.problem.Examination != model.Full {
 		perDoubling /= 2
 	}
-	return perDoubling / float64(headStart+m.cache.calls.Load())
+	return perDoubling / float64(headStart+m.gen.ran)
 }
 
 // repeats is how often an update is run again. A fault that depends on the order of a map may show once in eight times.
@@ -200,7 +230,7 @@ func (m *Machine) repeats() int {
 	const firstUpdates, often = 1000, 8
 	switch n := m.cache.updates.Add(1); {
 	case m.Uncached: // it runs them again anyway
-	case n <= firstUpdates && !m.problem.Examined && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
+	case n <= firstUpdates && m.problem.Examination == model.Full && !m.problem.Info.Remote && m.problem.Info.CopiesByDefault:
 		return often
 	case n <= firstUpdates || n%16 == 0:
 		return 1
@@ -210,6 +240,12 @@ func (m *Machine) repeats() int {
 
 // Examining reports whether an abandoned machine was running trials.
 func (m *Machine) Examining() bool { return m.examining }
+
+func (m *Machine) examineIfDue() {
+	if len(m.trials) >= trialsPerBatch {
+		m.Examine()
+	}
+}
 
 // Examine runs the trials that are waiting. No result may be relied on before.
 func (m *Machine) Examine() {

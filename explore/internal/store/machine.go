@@ -22,8 +22,8 @@ type Machine struct {
 	objects []object
 	// opening has run the set-up, if there is one. All initial states come from that one run, so they share any random values.
 	opening *live.Run
-	// unpaid is memory that the cache has not been charged for yet.
-	unpaid int
+	// held is the rough size of the objects in bytes, and room is how much of it the cache has been charged for.
+	held, room int
 
 	// trials wait to be run on live replicas; see exam.go.
 	trials    []trial
@@ -31,20 +31,28 @@ type Machine struct {
 	// credit is the share of a trial that calls have earned.
 	credit float64
 
+	// expected holds the calls that wait to be run, and what each should give; see expect.go.
+	expected expectations
+	// shuffle is odd, and differs from machine to machine.
+	shuffle Value
+
+	// exports holds those of the cache that this worker has needed.
+	exports map[Value]any
+
 	// Scratch for one batch.
-	unknown []Edge
-	ready   []Call
 	missed  []Call
-	slots   []Value
+	planned []uint64
+	probes  []probe
+	merged  []Call
 	results []Result
 	jobs    []job
 	audits  []audit
-	batch   uint64
+	batch   uint32
 }
 
 // NewMachine returns a machine for one goroutine.
 func NewMachine(p *model.Problem, d *driver.Driver, cache *Cache) *Machine {
-	m := &Machine{problem: p, driver: d, cache: cache}
+	m := &Machine{problem: p, driver: d, cache: cache, shuffle: Value(cache.machines.Add(1)*0x9e3779b9) | 1}
 	if m.Renew(); p.Setup.Steps != nil {
 		m.opening = live.Start(p.Unchecked(), d, live.Thorough)
 		if m.opening.SetUp(); m.opening.Finish() != nil {
@@ -62,6 +70,7 @@ func (m *Machine) Full() bool { return m.gen.full.Load() }
 
 // Renew moves to a cache with room. Values from before must not be used again.
 func (m *Machine) Renew() {
+	m.settle()
 	m.Examine()
 	if current := m.cache.current.Load(); current.full.Load() {
 		m.cache.current.CompareAndSwap(current, newGeneration(m.cache.budget))
@@ -71,16 +80,11 @@ func (m *Machine) Renew() {
 			m.driver.Drop(o.handle)
 		}
 	}
-	m.objects, m.unpaid, m.gen = nil, 0, m.cache.current.Load()
+	m.objects, m.held, m.room, m.gen = nil, 0, 0, m.cache.current.Load()
+	m.exports = map[Value]any{}
 	m.gen.mu.Lock()
 	defer m.gen.mu.Unlock()
 	m.calls = m.gen.calls
-}
-
-// pay charges the cache for what the machine has built. It needs the lock.
-func (m *Machine) pay() {
-	m.gen.spend(m.unpaid)
-	m.unpaid = 0
 }
 
 // Do returns the result of one call.
@@ -89,7 +93,7 @@ func (m *Machine) Do(call Call) Result {
 		return result
 	}
 	m.missed = append(m.missed[:0], call)
-	return m.resolve(m.missed, nil)[0]
+	return m.resolve(m.missed, true)[0]
 }
 
 // Read is what a replica in this state reads.
@@ -115,32 +119,31 @@ type Edge struct {
 
 // Define fills in each edge's slot, in order. It stops, and reports false, at a failure.
 func (m *Machine) Define(edges []Edge, slots []Value) bool {
-	for i, e := range edges {
-		call := e.Verb.Of(slots[e.A], slots[e.B])
-		result, ok := m.calls.get(call)
+	for _, e := range edges {
+		value, ok := m.cached(e.Verb, slots[e.A], slots[e.B])
 		if !ok {
-			if m.driver.Info.Remote {
-				m.prefetchReady(edges[i:], slots)
-			}
-			result = m.Do(call)
+			value = m.Do(e.Verb.Of(slots[e.A], slots[e.B])).Value
 		}
-		if slots[e.To] = result.Value; result.Value == Failed {
+		if slots[e.To] = value; value == Failed {
 			return false
 		}
 	}
 	return true
 }
 
-// prefetchReady saves round trips by running, as one batch, the edges that wait for none of the others.
-func (m *Machine) prefetchReady(edges []Edge, slots []Value) {
-	m.ready = m.ready[:0]
-	for i, e := range edges {
-		if !slices.ContainsFunc(edges[:i], func(earlier Edge) bool { return earlier.To == e.A || earlier.To == e.B }) {
-			m.ready = append(m.ready, e.Verb.Of(slots[e.A], slots[e.B]))
-		}
+func (m *Machine) cached(verb Verb, a, b Value) (Value, bool) {
+	if verb.merges() {
+		return m.calls.merge(mergeKey(verb, a, b))
 	}
-	m.Prefetch(m.ready)
+	result, ok := m.calls.other(verb.Of(a, b))
+	return result.Value, ok
 }
+
+// Cached returns the result of a call if it has been run.
+func (m *Machine) Cached(call Call) (Result, bool) { return m.calls.get(call) }
+
+// RoundTrips reports whether each batch of calls has to wait for another process.
+func (m *Machine) RoundTrips() bool { return m.driver.Info.Remote }
 
 // Prefetch runs, as one batch, those of the calls that are not cached.
 func (m *Machine) Prefetch(calls []Call) {
@@ -152,6 +155,6 @@ func (m *Machine) Prefetch(calls []Call) {
 	}
 	if len(m.missed) > 0 {
 		slices.Sort(m.missed)
-		m.resolve(slices.Compact(m.missed), nil)
+		m.resolve(slices.Compact(m.missed), true)
 	}
 }

@@ -111,10 +111,14 @@ func TestCheckHoldsOnlyTrueAbsorptionsAndEdges(t *testing.T) {
 		const empty, full = 0, 1
 		slots := []Value{m.Do(New.Of(0, 0)).Value, 0}
 		slots[full] = m.Do(updateOf(slots[empty], 1)).Value
+		check := func(absorptions []Absorption, edges []Edge, slots []Value) bool {
+			m.Expect(absorptions, edges, slots, new(model.History))
+			return m.Settle()
+		}
 		for round := range 2 { // the second is answered from what the first has noted
 			got := [4]bool{
-				m.Check([]Absorption{{Merge, full, []uint16{empty, full}}}, nil, slots), m.Check([]Absorption{{Merge, empty, []uint16{empty, full}}}, nil, slots),
-				m.Check(nil, []Edge{{MergeBoth, empty, full, full}}, slots), m.Check(nil, []Edge{{Merge, empty, full, empty}}, slots),
+				check([]Absorption{{Merge, full, []uint16{empty, full}}}, nil, slots), check([]Absorption{{Merge, empty, []uint16{empty, full}}}, nil, slots),
+				check(nil, []Edge{{MergeBoth, empty, full, full}}, slots), check(nil, []Edge{{Merge, empty, full, empty}}, slots),
 			}
 			if want := [4]bool{true, false, true, false}; got != want {
 				t.Errorf("round %d: %v, want %v", round, got, want)

@@ -49,13 +49,7 @@ func (m *Machine) try(trials []trial) []model.Effect {
 		}
 	}
 	// This worker's copy of a source that a trial needed must be right too.
-	m.gen.mu.Lock()
-	defer m.gen.mu.Unlock()
-	for _, a := range m.audits {
-		if !m.holds(a) {
-			driver.Abort(m.problem.Unrepeatable())
-		}
-	}
+	b.audit()
 	return effects
 }
 

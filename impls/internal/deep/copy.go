@@ -99,6 +99,7 @@ func (w *walker) copyBlock(b block) unsafe.Pointer {
 		return unsafe.Add(w.blocks[number].duplicate, offset)
 	}
 	duplicate := b.elem.allocate(b.capacity)
+	w.undo.add(b.elem, duplicate, b.capacity)
 	if number >= 0 {
 		w.blocks[number].duplicate = duplicate
 	}
@@ -126,7 +127,7 @@ func (w *walker) copyMap(p *plan, m unsafe.Pointer) unsafe.Pointer {
 	if !cloned {
 		duplicate = p.access.make(p.mapLen(m))
 	}
-	if number >= 0 {
+	if w.undo.addMap(p, duplicate); number >= 0 {
 		w.blocks[number].duplicate = duplicate
 	}
 	if !cloned {
@@ -158,12 +159,14 @@ func (w *walker) copyInterface(held *plan, dst, src *interfaceHeader) {
 		w.copy(held, unsafe.Pointer(&dst.data), unsafe.Pointer(&dst.data))
 	default:
 		box := held.allocate(1)
+		w.undo.add(held, box, 1)
 		w.copy(held, box, src.data)
 		dst.data = box
 	}
 }
 
 func (w *walker) copySyncMap(asMap *plan, dst, src *sync.Map) {
+	w.undo.addMap(nil, nil)
 	copies := map[any]any{}
 	w.copyEntries(asMap, reflect.ValueOf(copies).UnsafePointer(), reflect.ValueOf(entriesOf(src)).UnsafePointer())
 	*dst = sync.Map{}

@@ -36,18 +36,23 @@ type Walker[T any] struct {
 
 // Copy returns a value that equals v and shares nothing mutable with it.
 func (w *Walker[T]) Copy(v T) (T, error) {
+	copied, _, err := w.CopyWithUndo(v, nil)
+	return copied, err
+}
+
+// CopyWithUndo is Copy. It reports whether it could also fill in undo, which may be nil, for the copy.
+func (w *Walker[T]) CopyWithUndo(v T, undo *Undo) (copied T, undoable bool, err error) {
 	if err := w.stage(v); err != nil {
-		var none T
-		return none, err
+		return copied, false, err
 	}
-	for w.beginPass() {
+	for w.undo = undo; w.beginPass(); {
+		undo.reset()
 		w.copy(w.root, unsafe.Pointer(&w.out), unsafe.Pointer(&w.in))
 	}
 	if w.failure != nil {
-		var none T
-		return none, w.failure
+		return copied, false, w.failure
 	}
-	return w.out, nil
+	return w.out, undo.save(), nil
 }
 
 // Encode appends to buf bytes that identify v, whatever its addresses and the
@@ -91,6 +96,7 @@ type walker struct {
 	scope   *scope
 	memory
 	failure *failure
+	undo    *Undo
 
 	buf       []byte
 	postponed []postponedMap

@@ -207,6 +207,10 @@ func (w *walker) encodePostponed() {
 type sortEntry struct{ index, from, to int }
 
 func (w *walker) encodeInOrder(p *plan, m unsafe.Pointer) {
+	if p.group.holdsAll(m) && p.key.exact && (p.key.form == rawForm || p.key.form == stringForm) {
+		w.encodeGroup(p, m)
+		return
+	}
 	t := w.borrowTable(p, m)
 	if t.count == 1 {
 		w.encodeEntry(p, t, 0)
@@ -218,6 +222,42 @@ func (w *walker) encodeInOrder(p *plan, m unsafe.Pointer) {
 	}
 	w.failedIn(anyIndex)
 	w.returnTable(p, t)
+}
+
+// encodeGroup is encodeInOrder without a table, for the commonest maps.
+func (w *walker) encodeGroup(p *plan, m unsafe.Pointer) {
+	keys := p.group.keys(make([]unsafe.Pointer, 0, slotsPerGroup), m)
+	for i := 1; i < len(keys); i++ {
+		for j := i; j > 0 && p.key.precedes(keys[j], keys[j-1]); j-- {
+			keys[j], keys[j-1] = keys[j-1], keys[j]
+		}
+	}
+	for _, key := range keys {
+		if p.key.form == rawForm && p.elem.form == rawForm && p.group.valueOffset == p.key.size {
+			w.buf = append(w.buf, bytesAt(key, p.key.size+p.elem.size)...)
+			continue
+		}
+		w.encode(p.key, key)
+		if p.elem.size > 0 {
+			w.encode(p.elem, unsafe.Add(key, p.group.valueOffset))
+		}
+		if w.failedIn(anyIndex) {
+			return
+		}
+	}
+}
+
+// precedes orders two strings, or two raw values, as their encodings are ordered.
+func (p *plan) precedes(a, b unsafe.Pointer) bool {
+	if p.form == rawForm {
+		return string(bytesAt(a, p.size)) < string(bytesAt(b, p.size))
+	}
+	s, t := *(*string)(a), *(*string)(b)
+	if len(s) == len(t) {
+		return s < t
+	}
+	var lengths [2][binary.MaxVarintLen64]byte
+	return string(binary.AppendUvarint(lengths[0][:0], uint64(len(s)))) < string(binary.AppendUvarint(lengths[1][:0], uint64(len(t))))
 }
 
 func (w *walker) encodeEntry(p *plan, t *table, i int) {

@@ -1,6 +1,6 @@
 package deep
 
-// This file checks what runtime.go and maps.go assume. A probe compares sizes
+// This file checks what runtime.go, maps.go and group.go assume. A probe compares sizes
 // before it reads, reads memory as numbers before it follows a pointer, and
 // writes only through a view that has read the right values.
 
@@ -42,6 +42,7 @@ var (
 		{"maps", mapsBeginWithLength},
 		{"maps", mapsOfOneShapeAreAlike},
 	}
+	groups = []assumption{{"small maps", smallMapsAreOneGroup}}
 )
 
 // layout is the outcome of the probes.
@@ -50,13 +51,17 @@ type layout struct {
 	unwalkable error
 	// noShortcuts is why maps must go through reflection.
 	noShortcuts error
+	// noGroups is why small maps cannot be read directly, nor copies undone. That costs too little to be worth a note.
+	noGroups error
 }
 
 func checkLayout(essentials, shortcuts []assumption) layout {
 	if err := firstBroken(essentials); err != nil {
-		return layout{err, err}
+		return layout{err, err, err}
+	} else if err := firstBroken(shortcuts); err != nil {
+		return layout{nil, err, err}
 	}
-	return layout{noShortcuts: firstBroken(shortcuts)}
+	return layout{noGroups: firstBroken(groups)}
 }
 
 func firstBroken(assumptions []assumption) error {
@@ -234,4 +239,38 @@ func actsAs[K, V, RealK comparable, RealV any](key func(int) RealK, value func(i
 		return maps.EqualFunc(original, *(*map[RealK]RealV)(unsafe.Pointer(&m)), same)
 	}
 	return isOriginal(rebuilt) && isOriginal(shaped.clone(m))
+}
+
+func smallMapsAreOneGroup() bool {
+	number, name := func(i int) int64 { return int64(i) << 30 }, func(i int) string { return string(rune('a' + i)) }
+	return isOneGroup(number, number) && isOneGroup(func(i int) uint8 { return uint8(i) }, number) &&
+		isOneGroup(func(i int) int32 { return int32(i) }, func(i int) uint8 { return uint8(i) }) &&
+		isOneGroup(number, func(int) struct{} { return struct{}{} }) && isOneGroup(name, name)
+}
+
+// isOneGroup reports whether a small map[K]V can be read from its group, and undone after it has outgrown that.
+func isOneGroup[K, V comparable](key func(int) K, value func(int) V) bool {
+	m, g := onHeap(map[K]V{}), groupOf(reflect.TypeFor[map[K]V]())
+	for i := range slotsPerGroup {
+		m[key(i)] = value(i)
+	}
+	delete(m, key(1))
+	want, at := maps.Clone(m), reflect.ValueOf(m).UnsafePointer()
+	if header := (*mapHeader)(at); header.used != slotsPerGroup-1 || header.tables != 0 || len(g.keys(nil, at)) != len(m) {
+		return false
+	}
+	for _, k := range g.keys(nil, at) {
+		if v, ok := want[*(*K)(k)]; !ok || unsafe.Sizeof(v) > 0 && *(*V)(unsafe.Add(k, g.valueOffset)) != v {
+			return false
+		}
+	}
+	undo := Undo{maps: []madeMap{{&plan{group: g}, at}}}
+	undo.save()
+	for i := range 4 * slotsPerGroup {
+		m[key(i)] = value(i + 1)
+	}
+	outgrew := !g.holdsAll(at)
+	clear(m)
+	undo.Apply()
+	return outgrew && maps.Equal(m, want) && maps.Equal(want, m)
 }

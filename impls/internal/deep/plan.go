@@ -53,6 +53,9 @@ type plan struct {
 	key, elem *plan
 	length    int
 	access    mapAccess
+	// group is nil unless small maps of the type can be read directly.
+	group *group
+	words func() *words
 	// noShortcuts says that even a map's length takes reflection.
 	noShortcuts bool
 	// what describes an opaque value.
@@ -105,7 +108,9 @@ func (s *scope) planOf(t reflect.Type) *plan {
 	for _, p := range pl.waiting {
 		if p.form == mapForm {
 			p.noShortcuts = pl.noShortcuts != nil
-			p.access = accessFor(p)
+			if p.access = accessFor(p); pl.noGroups == nil {
+				p.group = groupOf(p.typ)
+			}
 		}
 	}
 	pl.waiting = nil
@@ -141,6 +146,7 @@ func (pl *planner) build(p *plan) *plan {
 		return p
 	}
 	p.built, p.direct = true, pl.unwalkable == nil && isDirect(p.typ)
+	p.words = sync.OnceValue(func() *words { return new(wordsIn(p.typ)) })
 	if pl.buildSpecial(p) {
 		return p
 	}
