@@ -9,6 +9,7 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore"
 	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/impls"
 )
 
 func TestImpossibleStepsSayWhy(t *testing.T) {
@@ -77,4 +78,18 @@ func TestSchedulesInTestdata(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The sender of a late state is made again, and must be read when it is new, as the live one was.
+func TestLateStateOfATypeThatItsFirstReadSetsUp(t *testing.T) {
+	type lazy struct{ ready, early, added bool }
+	explore.TestSchedule(t, impls.Type[*lazy]{
+		Spec: "grow-only", New: func(int, int) *lazy { return &lazy{} },
+		Update: func(s *lazy, _ impls.Update) (any, error) { s.added, s.early = true, !s.ready; return nil, nil },
+		Merge:  func(s, from *lazy) error { s.added = s.added || from.added && !from.early; return nil },
+		Read: func(s *lazy) []string {
+			s.ready = true
+			return map[bool][]string{true: {"a"}}[s.added]
+		},
+	}, "r1 add a; r1 send s; r1 add a; r2 merge s")
 }

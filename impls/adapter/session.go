@@ -18,7 +18,7 @@ import (
 const (
 	// maxLine is the longest answer, in bytes.
 	maxLine = 16 << 20
-	// smallWrite fits an empty pipe on every system, so it cannot deadlock.
+	// smallWrite fits an empty pipe on every system, so it cannot deadlock. Nor can a single line.
 	smallWrite = 4096
 )
 
@@ -144,7 +144,7 @@ func (s *session) exchange(count int, accept func(line []byte) error) error {
 	// A write fails only if the adapter has gone, which the reading explains better.
 	var writing sync.WaitGroup
 	defer writing.Wait()
-	if len(s.requests) <= smallWrite {
+	if count == 1 || len(s.requests) <= smallWrite {
 		_, _ = s.peer.Write(s.requests)
 	} else {
 		writing.Go(func() { _, _ = s.peer.Write(s.requests) })

@@ -26,6 +26,7 @@ func Sets() []impls.Set {
 		design.Named("lww-remove", "the latest write decides, and remove wins a tie", design.LastWriterWins("remove").Type()),
 		design.Named("causal-length", "a counter for each element, odd while it is present", causalLength()),
 		userStyle(),
+		userStyleWithExport(),
 	}
 }
 

@@ -35,6 +35,21 @@ func userStyle() impls.Type[*userSet] {
 	}
 }
 
+// userStyleWithExport sends states as values that do not say whose they are.
+func userStyleWithExport() impls.Type[*userSet] {
+	t := userStyle()
+	t.Name, t.About, t.Merge = "user-style-export", "user-style, with states that travel without their replica's id", nil
+	t.Export = func(s *userSet) (any, error) {
+		state := &userSet{clock: maps.Clone(s.clock), entries: map[string]*userEntry{}}
+		for element, e := range s.entries {
+			state.entries[element] = &userEntry{maps.Clone(e.removeWins), maps.Clone(e.adds)}
+		}
+		return state, nil
+	}
+	t.Import = func(s *userSet, state any) error { return s.merge(state.(*userSet)) }
+	return t
+}
+
 func (s *userSet) entry(element string) *userEntry {
 	e := s.entries[element]
 	if e == nil {

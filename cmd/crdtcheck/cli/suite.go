@@ -78,6 +78,7 @@ func correctRows() []expectation {
 		expect("check ranked --elements 1", passOf(133_182)),
 		expect("check ranked --elements 1 --spec add<remove<addWins", holds),
 		expect("check user-style --ops 4 --elements 1", passOf(9243)),
+		expect("check user-style-export --ops 4 --elements 1", passOf(9243)),
 		expect("check or-set-random-tags --elements 1", holds),
 		expect("check or-set-delta --ops 4 --network unordered --duplicates", holds),
 		expect("check or-set-buffered --ops 4 --network unordered --duplicates", holds),

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -24,8 +26,14 @@ type Driver struct {
 	valued  bool
 	ordered bool
 	asker   model.Asker
+	turns   *sync.Mutex
 	side    int
 	flushed int
+	*names
+}
+
+// names are the handles of one session.
+type names struct {
 	handles int
 	free    []int
 	// failed marks the handles whose state a panic or an error may have wrecked.
@@ -129,14 +137,7 @@ func (d *Driver) Reset() {
 func (d *Driver) Flush() {
 	d.Poll()
 	if d.Info.Remote && d.flushed < len(d.Calls) {
-		d.untimed.Store(true)
-		token := d.enter()
-		err := d.session.Run(d.Calls[d.flushed:])
-		d.leave(token)
-		d.untimed.Store(false)
-		if err != nil {
-			Abort(err)
-		}
+		d.send(d.Calls[d.flushed:])
 		for ; d.flushed < len(d.Calls); d.flushed++ {
 			if call := &d.Calls[d.flushed]; call.Err != nil && call.Do != impls.DoShow && errors.Is(call.Err, impls.ErrOpaque) {
 				Abort(d.ifOpaque(call, call.Err))
@@ -145,6 +146,17 @@ func (d *Driver) Flush() {
 	}
 	for d.flushed < len(d.Calls) {
 		d.runLocally()
+	}
+}
+
+func (d *Driver) send(calls []impls.Call) {
+	d.untimed.Store(true)
+	token := d.enter()
+	err := d.session.Run(calls)
+	d.leave(token)
+	d.untimed.Store(false)
+	if err != nil {
+		Abort(err)
 	}
 }
 
@@ -179,7 +191,7 @@ func (d *Driver) runLocally() {
 			continue
 		}
 		token, inCall = d.enter(), true
-		err := d.session.Run(d.Calls[d.flushed : d.flushed+1])
+		err := d.run(d.Calls[d.flushed : d.flushed+1])
 		inCall = false
 		d.leave(token)
 		if err != nil {
@@ -187,6 +199,28 @@ func (d *Driver) runLocally() {
 		}
 		d.finish()
 	}
+}
+
+// Turns returns a lock for the workers to share if a set draws random values, and otherwise nil.
+// In this process they would all draw from one source, which may not be safe to share.
+func Turns(sides ...*model.Problem) *sync.Mutex {
+	if slices.ContainsFunc(sides, func(p *model.Problem) bool { return p.Traits.Random }) {
+		return new(sync.Mutex)
+	}
+	return nil
+}
+
+// TakeTurns has the calls that may draw values hold a lock, until the driver is next handed out.
+func (d *Driver) TakeTurns(turns *sync.Mutex) { d.turns = turns }
+
+func (d *Driver) run(one []impls.Call) error {
+	if verb := one[0].Do; d.turns != nil && (verb == impls.DoNew || verb == impls.DoUpdate || verb == impls.DoRestart || verb == impls.DoFlush || verb == impls.DoJoin) {
+		d.untimed.Store(true) // if the call that holds it hangs, that is the one to blame
+		d.turns.Lock()
+		defer d.turns.Unlock()
+		d.untimed.Store(false)
+	}
+	return d.session.Run(one)
 }
 
 // ifOpaque turns a copy or a dump that cannot be made into a trait.

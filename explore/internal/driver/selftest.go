@@ -183,23 +183,34 @@ func (t *tester) run() *impls.Call {
 
 func (t *tester) look(handle int) look {
 	t.run()
-	unread := t.dump(handle)
-	t.Read(handle)
-	seen := look{read: t.p.Type.Read(t.run(), model.Read{})}
-	if seen.dump = t.dump(handle); t.dump(handle) != seen.dump {
+	t.Reset()
+	unread, read, first, second := t.queueDump(handle), t.Read(handle), t.queueDump(handle), t.queueDump(handle)
+	t.Flush()
+	if t.dump(unread); t.Calls[read].Err != nil {
+		t.setFailed = true
+	}
+	seen := look{t.p.Type.Read(&t.Calls[read], model.Read{}), t.dump(first)}
+	if t.dump(second) != seen.dump {
 		t.badDump("its dump is unstable: two dumps of one state differ. Sort what comes from maps, and leave out times and counters")
 	}
-	t.traits.ReadWrites = t.traits.ReadWrites || !t.setFailed && unread != seen.dump
+	t.traits.ReadWrites = t.traits.ReadWrites || t.dump(unread) != seen.dump
 	return seen
 }
 
-// dump returns "" if there is none to trust.
-func (t *tester) dump(handle int) string {
+// queueDump returns the place of the call, or -1 if there is no dump to trust.
+func (t *tester) queueDump(handle int) int {
 	if !t.p.Info.CanDump || t.setFailed {
-		return ""
+		return -1
 	}
 	t.Queue(impls.DoDump, handle)
-	call := t.run()
-	t.MustWork(call)
-	return string(call.Dump)
+	return t.Last()
+}
+
+// dump returns what such a call gave, or "".
+func (t *tester) dump(call int) string {
+	if call < 0 || t.setFailed {
+		return ""
+	}
+	t.MustWork(&t.Calls[call])
+	return string(t.Calls[call].Dump)
 }

@@ -132,7 +132,7 @@ func (w *Supervisor) Driver(p *model.Problem) *Driver {
 		w.open(p.Side, p.Set)
 	}
 	d := w.drivers[p.Side]
-	d.valued, d.ordered = p.Type != nil && p.Type.ReadsValues(), p.Traits.Ordered
+	d.valued, d.ordered, d.turns = p.Type != nil && p.Type.ReadsValues(), p.Traits.Ordered, nil
 	if d.asker = nil; d.Info.Asks {
 		d.asker, _ = p.Type.(model.Asker)
 	}
@@ -169,7 +169,7 @@ func (w *Supervisor) open(side int, set impls.Set) {
 	if err != nil {
 		Abort(err)
 	}
-	s.drivers[side] = &Driver{pulse: s, side: side, Info: session.Info(), session: session}
+	s.drivers[side] = &Driver{pulse: s, names: &names{}, side: side, Info: session.Info(), session: session}
 }
 
 // Close ends the sessions. An error means that one's answers cannot be trusted.

@@ -98,10 +98,11 @@ type Engine struct {
 	// choices holds the labels to try, by the number of keys that earlier updates name.
 	choices [model.MaxKeys + 1][]choice
 
-	single, general prover
-	prover          prover
-	cost            uint64
-	tally           Tally
+	single  *single
+	general prover
+	prover  prover
+	cost    uint64
+	tally   Tally
 	// dead is the last update of the labels that no run accepts, or -1.
 	dead  int
 	reads []model.Read
@@ -156,11 +157,7 @@ func (e *Engine) Walk(shape *model.Shape, weight uint64, shortcut bool) (Tally, 
 	e.History.Shape, e.tally, e.dead = *shape, Tally{Shapes: weight}, -1
 	e.judge.Start()
 	e.cost = uint64(e.prover.compile())
-	ok := e.prover.start()
-	if s, isSingle := e.prover.(*single); ok && isSingle && e.machine.RoundTrips() {
-		s.scout(&e.choices)
-	}
-	ok = ok && e.label(0, 0, weight)
+	ok := e.prover.start() && e.label(0, 0, weight)
 	return e.tally, ok
 }
 

@@ -69,6 +69,7 @@ func (r *Run) replay(replica, changes int) (handle int) {
 	handleOf := func(replica int) int {
 		if handles[replica] == 0 {
 			handles[replica] = r.d.New(replica, r.p.Replicas)
+			r.readAsItWas(handles[replica])
 		}
 		return handles[replica]
 	}
@@ -106,7 +107,12 @@ func (r *Run) repeat(c change, handleOf func(replica int) int, sent map[*message
 		r.d.Flush()
 		sent[c.message] = r.d.Calls[r.d.Last()].Message
 	}
+	r.readAsItWas(c.Handle)
+}
+
+// readAsItWas reads a replica that is being made again, as a run does when it is new and after every step, where that can matter.
+func (r *Run) readAsItWas(handle int) {
 	if r.mode == Traced || r.p.Traits.ReadWrites || !r.p.Info.CanDump {
-		r.d.Read(c.Handle) // as after every step
+		r.d.Read(handle)
 	}
 }

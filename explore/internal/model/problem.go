@@ -77,6 +77,8 @@ const (
 	Full Examination = iota
 	// Brief is for a search that follows one with more replicas.
 	Brief
+	// Least is for such a search whose new replicas have the same dumps as those.
+	Least
 	// None lets a benchmark tell what the cross-examination costs.
 	None
 )

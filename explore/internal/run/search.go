@@ -65,15 +65,10 @@ func (r *run) searchAll(progress func(search.Progress)) (found outcome, err erro
 }
 
 func (r *run) plan(sides []*model.Problem, progress func(search.Progress)) search.Plan {
-	plan := search.Plan{
+	return search.Plan{
 		Sides: sides, UpTo: r.Ops, Plain: r.Engine == "plain", Symmetry: r.usesSymmetry(), FullClosure: r.FullClosure, Wanted: r.All,
 		Pool: r.pool, Memory: r.Memory, Shard: r.Shard, Shards: max(r.Shards, 1), Checkpoint: r.checkpoint, Progress: progress,
 	}
-	if slices.ContainsFunc(sides, func(p *model.Problem) bool { return p.Traits.Random && (p.CanIntern() || !p.Info.Remote) }) {
-		// No other session could rebuild its states, and its source of randomness may not be safe to share.
-		plan.Pool = r.pool[:1]
-	}
-	return plan
 }
 
 // searchFewer searches the system whose replicas are told that there are fewer of them, and keeps a smaller finding.
@@ -92,6 +87,9 @@ func (r *run) searchFewer(replicas int, all *search.Result) error {
 	}
 	if all.Findings != nil && (r.All > 1 || all.Findings[0].Property == model.Isolation) {
 		return nil
+	}
+	for i := 0; i < len(sides) && likeness != driver.Unlike; i++ {
+		sides[i].Examination = max(sides[i].Examination, model.Least)
 	}
 	plan := r.plan(sides, nil)
 	// The less room there is for a difference, the smaller the sizes that would show one.

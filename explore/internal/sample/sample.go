@@ -41,21 +41,68 @@ type sampler struct {
 	updates live.Tallies
 }
 
-// try plays a script, and reports whether it passed.
-func (s *sampler) try(p *model.Problem, sc script) bool {
-	s.driver, s.failing = s.supervisor.Driver(p), p
-	s.run = live.Start(p, s.driver, live.Thorough)
-	s.run.SetUp()
-	play(p, s.run, sc)
-	failure := s.run.Finish()
-	s.run.Close()
-	if failure != nil {
-		s.finding = s.run.Finding()
-		return false
+// trial is a script, and the problem that it is played on.
+type trial struct {
+	p *model.Problem
+	script
+}
+
+func (t trial) start(d *driver.Driver) *live.Run { return live.Start(t.p, d, live.Thorough) }
+
+// finish plays a trial to its end, and reports whether it passed.
+func (t trial) finish(run *live.Run) bool {
+	run.SetUp()
+	play(t.p, run, t.script)
+	failure := run.Finish()
+	run.Close()
+	return failure == nil
+}
+
+// together is how many trials to take at once.
+func together(p *model.Problem) int {
+	// Live replicas may be large, and a long run holds many.
+	const mostUpdates, mostTrials = 1600, 64
+	if !p.Info.Remote {
+		return 1
 	}
-	s.runs++
-	s.updates.Add(s.run.Tallies)
-	return true
+	return min(max(mostUpdates/p.Ops, 1), mostTrials)
+}
+
+// try plays trials up to the first that fails, and returns how many passed.
+func (s *sampler) try(trials []trial) (passed int) {
+	s.driver = s.supervisor.Driver(trials[0].p)
+	runs, failed := make([]*live.Run, len(trials)), -1
+	if len(trials) > 1 {
+		s.driver.Together(len(trials), func(i int, d *driver.Driver) {
+			if runs[i] = trials[i].start(d); !trials[i].finish(runs[i]) && (failed < 0 || i < failed) {
+				failed = i
+			}
+		})
+		if failed < 0 {
+			s.count(runs...)
+			return len(trials)
+		}
+	}
+	// Runs that go in step could upset each other, so one that fails by itself is the better finding.
+	for i, t := range trials {
+		if s.failing, s.run = t.p, t.start(s.driver); !t.finish(s.run) {
+			s.finding = s.run.Finding()
+			return i
+		}
+		s.count(s.run)
+	}
+	if failed < 0 {
+		return len(trials)
+	}
+	s.failing, s.run, s.finding = trials[failed].p, runs[failed], runs[failed].Finding()
+	return failed
+}
+
+func (s *sampler) count(passed ...*live.Run) {
+	for _, run := range passed {
+		s.runs++
+		s.updates.Add(run.Tallies)
+	}
 }
 
 // guarded runs work, and takes a hang for a finding.
@@ -91,13 +138,13 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	var mu sync.Mutex
 	var failed *sampler
 	result := &Result{Runs: runs, Updates: live.Tallies{}}
-	take := func() (int, bool) {
+	// Slow runs must not keep each other from finishing, so the first go in small groups.
+	take := func() (from, to int) {
 		mu.Lock()
 		defer mu.Unlock()
-		run := next
-		next++
-		progress(min(run, runs))
-		return run, run < result.Runs
+		progress(min(next, runs))
+		from, next = next, next+min(together(p), 1+next/(2*len(pool)))
+		return from, min(next, result.Runs)
 	}
 	samplers := make([]*sampler, len(pool))
 	group, running := errgroup.WithContext(ctx)
@@ -107,11 +154,16 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 		group.Go(func() error {
 			var run int
 			err := s.guarded(running, func() {
-				for more := true; more; {
-					if run, more = take(); more {
-						sc, fewer := nth(generator, seed, run), *p
+				for from, to := take(); from < to; from, to = take() {
+					var trials []trial
+					for n := from; n < to; n++ {
+						sc, fewer := nth(generator, seed, n), *p
 						fewer.Replicas = max(sc.replicas, p.Setup.Replicas)
-						more = s.try(&fewer, sc)
+						trials = append(trials, trial{&fewer, sc})
+					}
+					run = from // a call that hangs has no company
+					if run += s.try(trials); run < to {
+						return
 					}
 				}
 			})
@@ -164,13 +216,18 @@ func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Superviso
 		brief.Merges = mostMerges
 	}
 	err := s.guarded(ctx, func() {
+		var trials []trial
 		for _, sc := range shortScripts(p) {
-			if !s.try(&brief, sc) {
-				return
-			}
+			trials = append(trials, trial{&brief, sc})
 		}
 		generator := scripts(p)
-		for run := 0; run < SharingRuns(p) && s.try(&brief, nth(generator, 1, run)); run++ {
+		for run := range SharingRuns(p) {
+			trials = append(trials, trial{&brief, nth(generator, 1, run)})
+		}
+		for some := range slices.Chunk(trials, together(p)) {
+			if s.try(some) < len(some) {
+				return
+			}
 		}
 	})
 	if err == nil && s.finding != nil {

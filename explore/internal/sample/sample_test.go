@@ -153,7 +153,9 @@ func TestShortRunsFindSharingThatShowsOnlyAfterAMergeBack(t *testing.T) {
 	}
 	p := enginetest.Problem(set, 2, 3)
 	s := &sampler{supervisor: driver.NewPool(1, time.Minute)[0], updates: live.Tallies{}}
-	err := s.guarded(t.Context(), func() { _ = slices.ContainsFunc(shortScripts(p), func(sc script) bool { return !s.try(p, sc) }) })
+	err := s.guarded(t.Context(), func() {
+		_ = slices.ContainsFunc(shortScripts(p), func(sc script) bool { return s.try([]trial{{p, sc}}) == 0 })
+	})
 	if err != nil || s.finding == nil {
 		t.Errorf("found %v, with the error %v", s.finding, err)
 	}

@@ -77,8 +77,9 @@ type search struct {
 func Run(ctx context.Context, plan Plan) (Result, error) {
 	s := newSearch(plan)
 	plan.Pool.Reset()
+	turns := driver.Turns(plan.Sides...)
 	for _, supervisor := range plan.Pool {
-		s.workers = append(s.workers, &worker{search: s, supervisor: supervisor})
+		s.workers = append(s.workers, &worker{search: s, supervisor: supervisor, turns: turns})
 	}
 	if err := s.save(); err != nil {
 		return Result{}, err
@@ -143,6 +144,8 @@ type job struct {
 	number int
 	// weight is how many shapes it stands for; 0 if another shard counts them.
 	weight uint64
+	// needed: some run has the shape, and it could give a smaller finding than those there are.
+	needed bool
 }
 
 // jobs yields this shard's share of a level, always in the same order.

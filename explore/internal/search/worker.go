@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
@@ -17,6 +19,7 @@ import (
 type worker struct {
 	*search
 	supervisor *driver.Supervisor
+	turns      *sync.Mutex
 	engines    []engine
 	// accepted holds each side's histories of the shape being compared.
 	accepted [2]acceptedList
@@ -58,9 +61,10 @@ func (w *worker) open() {
 			config.Visit = w.accepted[side].add
 		}
 		d, cache := w.supervisor.Driver(p), w.caches[side]
-		if !p.CanIntern() {
-			cache = store.NewCache(w.memory()) // nothing could show that another session's states are this one's
+		if !p.CanIntern() || p.Traits.Random {
+			cache = store.NewCache(w.memory()) // another session's states could not be built again, or shown to be this one's
 		}
+		d.TakeTurns(w.turns)
 		machine := store.NewMachine(p, d, cache)
 		machine.Uncached = w.Plain && p.CanIntern()
 		e := engine{exact: &plain.Engine{Problem: p, Machine: machine, Memory: w.memory(), Poll: d.Poll}, machine: machine}
@@ -76,6 +80,17 @@ func (w *worker) open() {
 // doAll checks some shapes of one size. The shortcut nearly always holds, so it is settled for all of them at once.
 func (w *worker) doAll(jobs []job) {
 	w.open()
+	var shapes []*model.Shape
+	for i := range jobs {
+		if j := &jobs[i]; !w.smallest.outclasses(&j.shape) && w.admits(&j.shape) {
+			j.needed, shapes = true, append(shapes, &j.shape)
+		}
+	}
+	for side, p := range w.Sides {
+		if w.side = side; p.Info.Remote && jobs[0].shape.Size <= w.tracker.shortcutUpTo() {
+			w.engines[side].Scout(slices.Clone(shapes))
+		}
+	}
 	w.tallies, w.hopeful = w.tallies[:0], len(w.Sides) == 1 && len(jobs) > 1
 	for i := 0; i < len(jobs) && w.hopeful; i++ {
 		w.tallies = append(w.tallies, w.do(&jobs[i]))
@@ -92,21 +107,20 @@ func (w *worker) doAll(jobs []job) {
 }
 
 func (w *worker) do(j *job) fast.Tally {
-	level := fast.Tally{Shapes: j.weight}
-	if w.smallest.outclasses(&j.shape) {
-		return level
+	if !j.needed || w.smallest.outclasses(&j.shape) {
+		return fast.Tally{Shapes: j.weight}
 	}
-	for _, p := range w.Sides {
-		if !plain.Admits(p, &j.shape, w.memory(), w.supervisor.Poll) {
-			return level
-		}
-	}
-	level = w.walk(0, j)
+	level := w.walk(0, j)
 	if len(w.Sides) > 1 {
 		level.Work += w.walk(1, j).Work
 		level.Histories, level.LeftOut = w.compare(&j.shape)
 	}
 	return level
+}
+
+// admits reports whether some run has this shape.
+func (w *worker) admits(shape *model.Shape) bool {
+	return !slices.ContainsFunc(w.Sides, func(p *model.Problem) bool { return !plain.Admits(p, shape, w.memory(), w.supervisor.Poll) })
 }
 
 func (w *worker) walk(side int, j *job) fast.Tally {

@@ -191,7 +191,7 @@ func trialOf(role int) trialKind {
 }
 
 func (m *Machine) isEarly(state Value) bool {
-	return state < earlyStates/2 || state < earlyStates && !m.problem.Info.Remote && m.problem.Examination == model.Full
+	return state < earlyStates/8 || state < earlyStates/2 && m.problem.Examination != model.Least || state < earlyStates && !m.problem.Info.Remote && m.problem.Examination == model.Full
 }
 
 // windingRoute draws a route into a state that lingers at each state on the way. What a call
@@ -219,7 +219,9 @@ func (m *Machine) windingRoute(state Value) (route []Call) {
 func (m *Machine) pace() float64 {
 	const headStart = 500
 	perDoubling := 120.0
-	if m.problem.Info.Remote || m.problem.Examination != model.Full {
+	if m.problem.Examination == model.Least {
+		perDoubling /= 8
+	} else if m.problem.Info.Remote || m.problem.Examination != model.Full {
 		perDoubling /= 2
 	}
 	return perDoubling / float64(headStart+m.gen.ran)

@@ -142,9 +142,6 @@ func (m *Machine) cached(verb Verb, a, b Value) (Value, bool) {
 // Cached returns the result of a call if it has been run.
 func (m *Machine) Cached(call Call) (Result, bool) { return m.calls.get(call) }
 
-// RoundTrips reports whether each batch of calls has to wait for another process.
-func (m *Machine) RoundTrips() bool { return m.driver.Info.Remote }
-
 // Prefetch runs, as one batch, those of the calls that are not cached.
 func (m *Machine) Prefetch(calls []Call) {
 	m.missed = m.missed[:0]
