@@ -2,6 +2,7 @@ package explore_test
 
 import (
 	"context"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -82,14 +83,14 @@ func TestSchedulesInTestdata(t *testing.T) {
 
 // The sender of a late state is made again, and must be read when it is new, as the live one was.
 func TestLateStateOfATypeThatItsFirstReadSetsUp(t *testing.T) {
-	type lazy struct{ ready, early, added bool }
+	type lazy struct {
+		epoch int
+		tags  map[[2]int]bool
+	}
 	explore.TestSchedule(t, impls.Type[*lazy]{
-		Spec: "grow-only", New: func(int, int) *lazy { return &lazy{} },
-		Update: func(s *lazy, _ impls.Update) (any, error) { s.added, s.early = true, !s.ready; return nil, nil },
-		Merge:  func(s, from *lazy) error { s.added = s.added || from.added && !from.early; return nil },
-		Read: func(s *lazy) []string {
-			s.ready = true
-			return map[bool][]string{true: {"a"}}[s.added]
-		},
-	}, "r1 add a; r1 send s; r1 add a; r2 merge s")
+		Spec: "grow-counter", New: func(int, int) *lazy { return &lazy{tags: map[[2]int]bool{}} },
+		Update: func(s *lazy, u impls.Update) (any, error) { s.tags[[2]int{s.epoch, u.ID.Seq}] = true; return nil, nil },
+		Merge:  func(s, from *lazy) error { maps.Copy(s.tags, from.tags); return nil },
+		Value:  func(s *lazy) any { s.epoch = 1; return len(s.tags) },
+	}, "r1 increment; r1 send s; r1 increment; r1 merge s")
 }

@@ -41,6 +41,8 @@ type expectation struct {
 type expectations struct {
 	waiting []expectation
 	origins []model.History
+	// total counts all that have ever waited.
+	total int
 	// present is the history being checked, until it is among the origins.
 	present *model.History
 	// unknown and left are scratch for Expect.
@@ -145,7 +147,8 @@ func (m *Machine) wait(call Call, want Value) {
 		e.origins, e.present = append(e.origins, *e.present), nil
 	}
 	e.waiting = append(e.waiting, expectation{call: call, want: want, origin: int16(len(e.origins) - 1)})
-	if *place = uint16(len(e.waiting)); len(e.waiting) == mostWaiting {
+	// The first calls go one by one, so that a hang is met in the first history that has it.
+	if *place, e.total = uint16(len(e.waiting)), e.total+1; len(e.waiting) >= min(e.total/2, mostWaiting) {
 		m.settle()
 	}
 }
