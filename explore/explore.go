@@ -1,6 +1,6 @@
 // Package explore checks replicated sets: against a specification with
 // [Check], against each other with [Compare], and past the bounds with
-// [Random]. [Test] does it from go test.
+// [Random]. [Sweep] chooses among those. [Test] does it from go test.
 //
 // Each function returns a report whose verdict is pass, fail or incomplete. An
 // error means that nothing was decided: bad options, or a broken adapter. When
@@ -11,6 +11,7 @@ import (
 	"context"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/run"
+	"github.com/crdtcheck/crdtcheck/explore/internal/sweep"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -32,6 +33,12 @@ func Compare(ctx context.Context, a, b impls.Set, o Options) (*report.Report, er
 // that fails. The same o.Seed gives the same runs. A pass is a sample, not a proof.
 func Random(ctx context.Context, set impls.Set, o Options) (*report.Report, error) {
 	return run.Random(ctx, set, run.Options(o))
+}
+
+// Sweep spends the time o.For on the checks and random runs that tell most, under all
+// that the set supports and claims. It chooses the bounds and the networks itself.
+func Sweep(ctx context.Context, set impls.Set, o Options) (*report.Report, error) {
+	return sweep.Run(ctx, set, run.Options(o))
 }
 
 // Replay runs one schedule on fresh replicas and checks each step. The options

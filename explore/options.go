@@ -66,9 +66,14 @@ type Options struct {
 	Checkpoint      string
 	CheckpointEvery time.Duration
 
-	// Saved is a folder of counterexamples. [Check] and [Random] replay those in it
-	// first, and save a new one there. [Test] chooses the folder by the test's name.
+	// Saved is a folder of counterexamples. [Check], [Random] and [Sweep] replay those
+	// in it first, and save a new one there. [Test] chooses the folder by the test's name.
 	Saved string
+
+	// For is the time that [Sweep] takes, by default 30 seconds. Reach takes its place: it is
+	// the coverage that the report of an earlier sweep gives, to be repeated however long that takes.
+	For   time.Duration
+	Reach string
 
 	// Seed picks the runs of [Random], of which there are Runs, by default 1,000.
 	Seed uint64

@@ -31,6 +31,12 @@ func TestRandom(t testing.TB, set impls.Set, o Options) {
 	testWith(t, Random, set, o)
 }
 
+// TestSweep is [Test] for [Sweep].
+func TestSweep(t testing.TB, set impls.Set, o Options) {
+	t.Helper()
+	testWith(t, Sweep, set, o)
+}
+
 // TestSchedule fails t if the schedule breaks a property on set, whichever set
 // its header names. The header may name one of specs.
 func TestSchedule(t testing.TB, set impls.Set, schedule string, specs ...*spec.Spec) {

@@ -88,6 +88,8 @@ type Info struct {
 	Kinds []string
 	// Updates, unless nil, declares an own type; see [Type].
 	Updates []string
+	// Tolerates is described at [Type].
+	Tolerates []string
 	// Symmetric and Portable are the promises described at [Type].
 	Symmetric, Portable bool
 	// The optional calls that the session supports.

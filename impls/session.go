@@ -123,7 +123,7 @@ func (s *session[S]) Info() Info {
 	}
 	return Info{
 		Name: t.Name, About: t.About, Style: t.style(), Spec: t.Spec, Kinds: slices.Clone(t.Kinds), Updates: slices.Clone(t.Updates),
-		Symmetric: t.Symmetric, Portable: t.Portable,
+		Symmetric: t.Symmetric, Portable: t.Portable, Tolerates: slices.Clone(t.Tolerates),
 		CanClone: true, CanDump: true, CanRestart: t.Restart != nil, CanJoin: t.Join != nil,
 		CanExport: t.Export != nil, CanFlush: t.Flush != nil, OmitsParked: t.OmitsParked, CopiesByDefault: t.Clone == nil, Asks: t.Contains != nil,
 		DumpedBy: dumpedBy, Note: deep.LayoutNote(),

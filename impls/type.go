@@ -68,6 +68,10 @@ type Type[S any] struct {
 	// Show describes the state for people. The default prints its fields.
 	Show func(s S) string
 
+	// Tolerates tells a sweep what to hold the type to, beyond the usual network of its style: the
+	// weakest network that it claims, such as "unordered", and any of "duplicates", "gaps" and "skew".
+	Tolerates []string
+
 	// Symmetric promises that renaming replicas or elements only renames the
 	// outcome. It is false of a set that breaks ties by id. The checker then
 	// visits one history of each family, and a false promise can hide a fault.

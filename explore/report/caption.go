@@ -65,6 +65,11 @@ func (r *Report) headline() string {
 
 func (c *Counterexample) size() string { return words.Size(c.Updates, c.Replicas, c.Elements) }
 
+// title heads one of several counterexamples.
+func (c *Counterexample) title(number int, spec string) string {
+	return fmt.Sprintf("Counterexample %d %s; %s", number, words.Offence(c.Property, spec), c.size())
+}
+
 // namedRead is one side of a failure's comparison.
 type namedRead struct {
 	// Marked is the part of a value that the other lacks. Read comes before it, and After after.

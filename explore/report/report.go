@@ -23,7 +23,7 @@ const (
 // Report is the outcome of one run.
 type Report struct {
 	Format int `json:"format"`
-	// Command is check, compare, replay, random or audit.
+	// Command is check, compare, replay, random, sweep or audit.
 	Command string  `json:"command"`
 	Verdict Verdict `json:"verdict"`
 	// Set is the set that was checked, or the file that was audited.
@@ -67,6 +67,12 @@ type Report struct {
 	// Reads describes the reads of a Jepsen history. If that has a set for each key, Keys is set instead.
 	Reads *Reads `json:"reads,omitempty"`
 	Keys  []Key  `json:"keys,omitempty"`
+
+	// Hazards is the table of a sweep, and Reach the option that repeats its coverage.
+	Hazards []Hazard `json:"hazards,omitempty"`
+	Reach   string   `json:"reach,omitempty"`
+	// Meets lists the specifications that held in the sweep of a type that claims none.
+	Meets []string `json:"meets,omitempty"`
 
 	Sample *Sample `json:"sample,omitempty"`
 	Shard  *Shard  `json:"shard,omitempty"`
@@ -149,6 +155,23 @@ type Key struct {
 	Verdict Verdict `json:"verdict"`
 	Summary string  `json:"summary"`
 	Reads   *Reads  `json:"reads,omitempty"`
+}
+
+// Hazard is how a type fared under one thing that a sweep tries, such as restarts.
+type Hazard struct {
+	Name string `json:"name"`
+	// Claimed is false if the verdict here is only information, and no part of the sweep's.
+	Claimed bool    `json:"claimed"`
+	Verdict Verdict `json:"verdict"`
+	// Completed holds the largest bounds that held on every schedule, and Partial larger ones that held
+	// on some schedules only. Unreached holds the smallest of those that neither covers.
+	Completed []Bounds `json:"completed,omitempty"`
+	Partial   []Bounds `json:"partial,omitempty"`
+	Unreached []Bounds `json:"unreached,omitempty"`
+	// Runs counts the random runs that passed.
+	Runs int `json:"runs"`
+	// Note says what failed, or why there is no verdict.
+	Note string `json:"note,omitempty"`
 }
 
 // Sample describes a random search.

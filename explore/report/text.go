@@ -53,18 +53,25 @@ func (r *Report) WriteText(w io.Writer, o TextOptions) error {
 	if r.Sample != nil {
 		t.line(fmt.Sprintf("Seed %d, %s.", r.Sample.Seed, words.Count(r.Sample.Runs, "run")))
 	}
+	if t.hazards(r.Hazards); r.Hazards != nil && r.Counterexample != nil {
+		t.heading(r.Counterexample.title(1, r.Spec))
+	}
 	if r.Counterexample != nil {
 		t.counterexample(r, r.Counterexample)
 	} else if r.Trace != nil {
 		t.trace(r.Trace)
 	}
 	for i, other := range r.Others {
-		t.heading(fmt.Sprintf("Counterexample %d %s; %s", i+2, words.Offence(other.Property, r.Spec), other.size()))
+		t.heading(other.title(i+2, r.Spec))
 		t.counterexample(r, other)
 	}
 	t.keys(r.Keys)
 	t.anomalies(r.Anomalies)
 	t.footing(r)
+	if r.Reach != "" {
+		t.heading("Repeat this coverage on any machine with:")
+		t.line("--reach " + Printable(r.Reach))
+	}
 	if r.Saved != "" {
 		t.line("\n" + Printable(r.Saved)) // a path must not be wrapped
 	}

@@ -77,6 +77,7 @@ func parseHello(line []byte) (hello, error) {
 		{"can", "an array of strings", &can},
 		{"kinds", "an array of strings", &info.Kinds},
 		{"updates", "an array of strings", &info.Updates},
+		{"tolerates", "an array of strings", &info.Tolerates},
 		{"symmetric", "true or false", &info.Symmetric},
 		{"portable", "true or false", &info.Portable},
 		{"omits_parked", "true or false", &info.OmitsParked},

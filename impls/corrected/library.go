@@ -52,6 +52,7 @@ func (l library[S, D, PS]) opBased(name string) impls.Type[PS] {
 func (l library[S, D, PS]) deltaBased(name string) impls.Type[PS] {
 	t := l.base(name, "exchanging deltas and whole states")
 	t.Update, t.Merge, t.Deliver, t.Join = l.updateWithDelta, l.merge, l.deliver, l.join
+	t.Tolerates = []string{"unordered", "duplicates"}
 	return t
 }
 

@@ -61,7 +61,7 @@ type command struct {
 
 func (a *app) commands() []command {
 	return []command{
-		a.verifyCommand(), a.searchCommand("check"), a.searchCommand("compare"), a.identifyCommand(), a.replayCommand(),
+		a.verifyCommand(), a.searchCommand("sweep"), a.searchCommand("check"), a.searchCommand("compare"), a.identifyCommand(), a.replayCommand(),
 		a.searchCommand("random"), a.auditCommand(), a.combineCommand(), a.benchCommand(), a.listCommand(),
 	}
 }
@@ -149,6 +149,7 @@ An adapter may hold a set, counter, flag, register, map or list, or a type of yo
 
 Examples:
   crdtcheck verify
+  crdtcheck sweep paper-state --for 10s
   crdtcheck check paper-state
   crdtcheck check 'exec:node adapter.js' --ops 4 --out results
   crdtcheck check 'exec:node rooms.js' --setup 'r1 book 0'

@@ -45,8 +45,12 @@ func (f *searchFlags) bounds(replicas, ops, elements string) {
 	f.fs.IntVar(&f.o.Restarts, "restarts", 0, "how often each replica may be saved and loaded")
 	f.fs.IntVar(&f.o.Skew, "skew", 0, "how far an update's time may run ahead of its logical time (at most 3)")
 	f.fs.IntVar(&f.o.Merges, "merges", 0, "most merges and deliveries in a schedule (default: no bound, if the set has dump)")
-	f.fs.IntVar(&f.o.Workers, "workers", 0, "number of workers (default: all cores)")
+	workersFlag(f)
 	networkFlags(f)
+}
+
+func workersFlag(f *searchFlags) {
+	f.fs.IntVar(&f.o.Workers, "workers", 0, "number of workers (default: all cores)")
 }
 
 func networkFlags(f *searchFlags) {
@@ -68,10 +72,14 @@ func propertyFlag(f *searchFlags) {
 func exhaustiveFlags(f *searchFlags) {
 	f.bounds("default 3, at most 8", "default 5, for lists and maps 4 or 3; at most 12; times replicas at most 64", "default 2, at most 8")
 	f.fs.StringVar(&f.o.Engine, "engine", "fast", "fast, or plain for a slow and simple second opinion")
-	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
-	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")
+	shortcutFlags(f)
 	f.fs.BoolVar(&f.o.Complete, "complete", false, "for a set without dump, run every merge and delivery between two views at every size; slow")
 	f.fs.BoolVar(&f.o.FullClosure, "full-closure", false, "never rely on one state per view; slower, and needed only if combine asks for it")
+}
+
+func shortcutFlags(f *searchFlags) {
+	f.fs.BoolVar(&f.symmetry, "symmetry", true, "skip renamed histories if the set declares symmetry; --symmetry=false visits all")
+	f.fs.StringVar(&f.memory, "memory", f.memory, "budget for caches, as in 512MiB or 4GiB; a full cache only slows the search")
 }
 
 func longRunFlags(f *searchFlags) {
@@ -101,12 +109,12 @@ func samplingFlags(f *searchFlags) {
 // options returns the parsed flags.
 func (f *searchFlags) options() (o explore.Options, err error) {
 	// To explore, zero means the default; typed as a flag, it is a mistake.
-	for _, name := range []string{"replicas", "ops", "elements", "merges", "workers", "runs", "limit", "call-timeout", "checkpoint-every"} {
+	for _, name := range []string{"replicas", "ops", "elements", "merges", "workers", "runs", "limit", "for", "call-timeout", "checkpoint-every"} {
 		if flag := f.fs.Lookup(name); flag != nil && flag.Changed && strings.TrimSuffix(flag.Value.String(), "s") == "0" {
 			return o, fmt.Errorf("--%s is 0, but must be positive", name)
 		}
 	}
-	for _, name := range []string{"spec", "network", "engine", "shard", "checkpoint", "setup"} {
+	for _, name := range []string{"spec", "network", "engine", "shard", "checkpoint", "setup", "reach"} {
 		if flag := f.fs.Lookup(name); flag != nil && flag.Changed && flag.Value.String() == "" {
 			return o, fmt.Errorf("--%s is empty", name)
 		}

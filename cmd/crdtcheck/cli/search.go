@@ -21,6 +21,7 @@ type search struct {
 }
 
 var searches = map[string]search{
+	"sweep": sweep,
 	"check": {
 		args: "SET", about: "Check every schedule within the bounds.",
 		examples: `crdtcheck check paper-state

@@ -15,9 +15,12 @@ import (
 // namesElement reports whether a step has the form of a set's update, as in "r1 add a".
 func namesElement(step history.Step) bool { return step.Verb == history.Apply && step.Args == nil }
 
+// isOfSet reports whether an update of this kind names an element.
+func isOfSet(kind string) bool { return history.Adds(kind) || strings.HasPrefix(kind, "remove") }
+
 // operands lists the words that follow an update's kind.
 func operands(step history.Step) []string {
-	if namesElement(step) && step.Element != "" {
+	if namesElement(step) && (step.Element != "" || isOfSet(step.Kind)) {
 		return []string{step.Element}
 	}
 	return step.Args
@@ -30,7 +33,7 @@ func KeysOf(steps []history.Step) (names []string) {
 		named, kind, rest := splitPath(step)
 		if kind = strings.ToLower(kind); namesElement(step) {
 			named = []string{step.Element}
-		} else if len(rest) == 1 && (kind == "unset" || history.Adds(kind) || strings.HasPrefix(kind, "remove")) {
+		} else if len(rest) == 1 && (kind == "unset" || isOfSet(kind)) {
 			named = append(named, rest[0])
 		}
 		for _, name := range named {

@@ -28,7 +28,7 @@ func stepOf(u history.Update, replica int) history.Step {
 	case "delete":
 		line = append(line, u.Kind, strconv.Itoa(u.Index))
 	default:
-		if line = append(line, u.Kind); u.Element != "" {
+		if line = append(line, u.Kind); isOfSet(u.Kind) {
 			line = append(line, u.Element)
 		}
 	}
@@ -75,8 +75,6 @@ func (t *typed) parse(step history.Step) (u history.Update, err error) {
 		return u, fmt.Errorf("%q is no update of %s; write it like %q", words.Clip(words.Update(step), 60), t.spec.Name, t.example(u.Kind, step.Replica))
 	case slices.ContainsFunc(step.Args, func(word string) bool { return !utf8.ValidString(word) }):
 		return u, errors.New("the update is not valid UTF-8")
-	case slices.Contains(u.Path, "") || t.leaf == "set" && u.Kind != "unset" && u.Element == "":
-		return u, errors.New("a key or an element cannot be empty")
 	}
 	return u, nil
 }

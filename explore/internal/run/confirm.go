@@ -38,6 +38,14 @@ func (r *run) confirm(found *outcome) error {
 	return nil
 }
 
+// overtime outlasts the run's own time.
+func (r *run) overtime() context.Context {
+	if r.series != nil {
+		return r.series.overtime
+	}
+	return context.WithoutCancel(r.ctx)
+}
+
 func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
 	// A set that draws random values may need luck to fail again.
 	const tries = 50
@@ -47,7 +55,7 @@ func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
 		if try%4 == 3 {
 			p.Type = r.sides[f.Side].Type
 		}
-		traced, _, err := r.trace(context.WithoutCancel(r.ctx), p, f.Steps)
+		traced, _, err := r.trace(r.overtime(), p, f.Steps)
 		if err != nil {
 			return nil, err
 		}
@@ -93,7 +101,7 @@ func (r *run) repeatBoth(f *model.Finding) (*report.Counterexample, error) {
 	for side, steps := range [][]history.Step{f.Steps, f.Against} {
 		problems[side] = narrowed(r.sides[side], steps, f.Size().HighestReplica+1)
 		var err error
-		if runs[side], _, err = r.trace(context.WithoutCancel(r.ctx), problems[side], steps); err != nil {
+		if runs[side], _, err = r.trace(r.overtime(), problems[side], steps); err != nil {
 			return nil, err
 		}
 		if runs[side].Violation != nil {

@@ -37,6 +37,8 @@ type Options struct {
 	Checkpoint                        string
 	CheckpointEvery                   time.Duration
 	Saved                             string
+	For                               time.Duration
+	Reach                             string
 	Seed                              uint64
 	Runs                              int
 	Progress                          func(share float64, stage string)
@@ -144,8 +146,6 @@ func (o Options) checkNames() error {
 		switch {
 		case !utf8.ValidString(name):
 			return fmt.Errorf("the element name %q is not valid UTF-8", name)
-		case name == "":
-			return errors.New("--element-names holds an empty name")
 		case seen[name]:
 			return fmt.Errorf("the element name %q is given twice", name)
 		}

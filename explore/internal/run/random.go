@@ -11,13 +11,15 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls"
 )
 
+var sampling = command{"random", randomLimits, (*run).sample}
+
 // Random runs long random schedules, and shrinks the first that fails.
 func Random(ctx context.Context, set impls.Set, o Options) (*report.Report, error) {
 	if o.Shards > 1 || o.Checkpoint != "" || o.All > 1 {
 		return nil, errors.New("a random search has no shards, checkpoints or list of counterexamples; give each machine its own seed")
 	}
-	return withSaved(ctx, set, o, func() (*report.Report, error) {
-		r, err := command{"random", randomLimits, (*run).sample}.execute(ctx, o, set)
+	return WithSaved(ctx, set, o, func() (*report.Report, error) {
+		r, err := sampling.execute(ctx, o, set)
 		if r != nil && r.Sample == nil {
 			r.Sample = &report.Sample{Seed: o.Seed}
 		}

@@ -20,7 +20,11 @@ func Replay(ctx context.Context, set impls.Set, schedule history.Schedule, o Opt
 	if err != nil {
 		return nil, err
 	}
-	return command{"replay", replayLimits, func(r *run) (outcome, error) { return r.replay(schedule) }}.execute(ctx, o, set)
+	return replaying(schedule).execute(ctx, o, set)
+}
+
+func replaying(schedule history.Schedule) command {
+	return command{"replay", replayLimits, func(r *run) (outcome, error) { return r.replay(schedule) }}
 }
 
 // withHeader fills in the options from a schedule.

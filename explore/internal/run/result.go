@@ -9,7 +9,6 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
-	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
@@ -180,7 +179,7 @@ func (r *run) assume(out *report.Report) {
 	}
 	for _, p := range r.sides {
 		if addAssumptions(out, words.MergeBound(p)); out.Verdict != report.Fail {
-			addAssumptions(out, words.Assumptions(p, sample.SharingRuns(p)))
+			addAssumptions(out, words.Assumptions(p, r.sharingRuns(p)))
 		}
 	}
 }

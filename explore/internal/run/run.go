@@ -34,6 +34,8 @@ type run struct {
 	// unconfirmed is the last attempt's finding, if live replicas did not repeat it. notes say what was found wanting.
 	unconfirmed *model.Finding
 	notes       []string
+	// series is set if the run is one of many on the same sessions.
+	series *Series
 }
 
 // command is what differs between commands.
@@ -73,8 +75,16 @@ func (c command) execute(ctx context.Context, o Options, sets ...impls.Set) (r *
 
 // follow is the line that every command takes once its options are complete.
 func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
+	found, err := r.pursue(c, r.pose(sets))
+	if err != nil {
+		return nil, err
+	}
+	return r.result(c.name, found)
+}
+
+// pursue makes attempts until one teaches nothing new. err is how posing the problem went.
+func (r *run) pursue(c command, err error) (outcome, error) {
 	var found outcome
-	err := r.pose(sets)
 	for again := err == nil; again; again = r.learn(found, err) {
 		found, err = r.attempt(c)
 	}
@@ -84,13 +94,10 @@ func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
 	if r.unconfirmed != nil && found.counterexamples == nil && found.Stopped == nil {
 		found.Stopped, found.Findings = model.Unconfirmed{Finding: r.unconfirmed}, []*model.Finding{r.unconfirmed} // it failed once
 	}
-	if err != nil && r.ctx.Err() != nil && errors.Is(err, r.ctx.Err()) {
+	if err != nil && r.ctx.Err() != nil && (errors.Is(err, r.ctx.Err()) || errors.Is(err, r.overtime().Err())) {
 		found.Stopped, err = err, nil
 	}
-	if err != nil {
-		return nil, err
-	}
-	return r.result(c.name, found)
+	return found, err
 }
 
 // attempt ends with a [model.Learnt] if a set turns out to need another method.

@@ -23,9 +23,9 @@ import (
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
-// withSaved replays the schedules in the folder o.Saved, if there is one. If they
+// WithSaved replays the schedules in the folder o.Saved, if there is one. If they
 // all pass it runs the search, and saves the counterexample that it finds.
-func withSaved(ctx context.Context, set impls.Set, o Options, search func() (*report.Report, error)) (*report.Report, error) {
+func WithSaved(ctx context.Context, set impls.Set, o Options, search func() (*report.Report, error)) (*report.Report, error) {
 	if o.Saved == "" {
 		return search()
 	}

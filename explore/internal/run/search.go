@@ -19,7 +19,7 @@ var checking = command{"check", exhaustiveLimits, (*run).search}
 
 // Check runs every schedule within the bounds.
 func Check(ctx context.Context, set impls.Set, o Options) (*report.Report, error) {
-	return withSaved(ctx, set, o, func() (*report.Report, error) { return checking.execute(ctx, o, set) })
+	return WithSaved(ctx, set, o, func() (*report.Report, error) { return checking.execute(ctx, o, set) })
 }
 
 // Compare asks whether two sets read the same on every history that both accept.
@@ -156,8 +156,16 @@ type Unsampled struct{}
 type Unexamined struct{}
 
 func (r *run) lookForSharing() (found *model.Finding, err error) {
-	for i := 0; i < len(r.sides) && found == nil && err == nil && r.ctx.Value(Unsampled{}) == nil; i++ {
-		found, err = sample.Sharing(r.ctx, r.sides[i], r.pool[0])
+	for i := 0; i < len(r.sides) && found == nil && err == nil && r.ctx.Value(Unsampled{}) == nil && r.series == nil; i++ {
+		found, err = sample.Sharing(r.ctx, r.sides[i], r.pool[0], r.sharingRuns(r.sides[i]))
 	}
 	return found, err
+}
+
+// sharingRuns is 0 in a series, whose random runs are steps of their own.
+func (r *run) sharingRuns(p *model.Problem) int {
+	if r.series != nil {
+		return 0
+	}
+	return sample.SharingRuns(p)
 }

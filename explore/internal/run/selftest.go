@@ -13,6 +13,9 @@ import (
 
 // selfTest tries what the searches rely on, and learns each set's traits.
 func (r *run) selfTest() (outcome, error) {
+	if r.series != nil && r.series.probed {
+		return outcome{}, nil
+	}
 	for _, p := range r.sides {
 		if c, err := r.tryFirstUpdate(p); err != nil {
 			return outcome{}, err

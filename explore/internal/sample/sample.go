@@ -194,7 +194,7 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 // mostMerges keeps the runs before a search short, because some sets' states double with each merge.
 const mostMerges = 8
 
-// SharingRuns is how many random runs [Sharing] adds to its chosen ones. They
+// SharingRuns is how many random runs a check has [Sharing] add to its chosen ones. They
 // are all that goes on after a refusal, or deep into hidden state, so they are more where that matters.
 func SharingRuns(p *model.Problem) int {
 	if p.Traits.RefusalWrites || p.Traits.Hides {
@@ -208,7 +208,7 @@ func SharingRuns(p *model.Problem) int {
 // Sharing looks for memory that replicas share, which the searches cannot see
 // because they copy states. It plays the same runs every time: every short one
 // with steps on either side of an arrival, then some longer ones.
-func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor) (*model.Finding, error) {
+func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor, runs int) (*model.Finding, error) {
 	s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
 	// Shared memory shows in reads, so the laws would only cost time.
 	brief := *p
@@ -221,7 +221,7 @@ func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Superviso
 			trials = append(trials, trial{&brief, sc})
 		}
 		generator := scripts(p)
-		for run := range SharingRuns(p) {
+		for run := range runs {
 			trials = append(trials, trial{&brief, nth(generator, 1, run)})
 		}
 		for some := range slices.Chunk(trials, together(p)) {

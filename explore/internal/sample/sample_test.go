@@ -100,7 +100,7 @@ func TestShrinkingKeepsThePropertyAndRewritesWhatIsLeft(t *testing.T) {
 
 func TestSharingFindsMemoryThatAMergeShares(t *testing.T) {
 	for name, want := range map[string]model.Property{"faulty-shared-state": model.Isolation, "or-set": ""} {
-		found := enginetest.Must(Sharing(t.Context(), enginetest.Problem(enginetest.Named(name), 2, 3), driver.NewPool(1, time.Minute)[0]))
+		found := enginetest.Must(Sharing(t.Context(), enginetest.Problem(enginetest.Named(name), 2, 3), driver.NewPool(1, time.Minute)[0], 100))
 		if got := cmp.Or(found, &model.Finding{}); got.Property != want {
 			t.Errorf("%s: %+v, want %q broken", name, got, want)
 		}

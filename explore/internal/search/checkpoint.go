@@ -21,7 +21,7 @@ import (
 // order in which shapes are generated.
 const checkpointFormat = 1
 
-// Checkpoint is a file from which a search can resume.
+// Checkpoint is a file from which a search can resume. One without a Path is kept in memory.
 type Checkpoint struct {
 	Path  string        `json:"-"`
 	Every time.Duration `json:"-"`
@@ -98,6 +98,10 @@ func (c *Checkpoint) save(position Position, sides []*model.Problem) error {
 	saved := Checkpoint{Search: c.Search, Position: &position}
 	for _, p := range sides {
 		saved.Traits = append(saved.Traits, p.Traits)
+	}
+	if c.Path == "" {
+		*c = saved
+		return nil
 	}
 	content, err := json.Marshal(saved)
 	if err != nil {

@@ -15,7 +15,7 @@ const Symmetry = "Symmetry, as declared: renaming replicas or elements only rena
 
 // Assumptions lists what a search of one set rests on, after so many random runs that looked for shared memory.
 func Assumptions(p *model.Problem, sharingRuns int) []string {
-	runs := Count(sharingRuns, "random run")
+	runs := either(sharingRuns > 0, Count(sharingRuns, "random run"), "the random runs")
 	return append(those(
 		when{p.CanIntern(), "States with equal 128-bit hashes of their dumps behave alike " +
 			either(p.SharesStates(), "at any replica ("+either(p.Info.Portable, "the set is declared portable", "a dump holds every field")+").", "at one replica.")},
@@ -67,6 +67,9 @@ func MergeBound(p *model.Problem) []string {
 			either(p.Restarts > 0, " A schedule had at most "+Count(p.Restarts, "restart")+" in all.", ""))})
 }
 
+// NotTried begins the assumption that lists what was not switched on.
+const NotTried = "Not tried: "
+
 // Limits lists what neither a search nor a sample of this problem says anything about.
 func Limits(p *model.Problem) []string {
 	untried := those(
@@ -87,5 +90,5 @@ func Limits(p *model.Problem) []string {
 		when{!p.RunsUnread() && (p.Traits.ReadWrites || !p.Info.CanDump), "Replicas were read after every step, which would hide a fault that a read repairs."},
 		when{p.NeedsSpare(), "The set's states cannot be copied, so a late state waited in an extra replica that made no updates."},
 		when{p.Network.LeavesGaps() && p.CheckSpec, "The specification was applied only where nothing had arrived out of causal order; elsewhere only convergence can be."},
-		when{untried != nil, "Not tried: " + strings.Join(untried, ", ") + "."})
+		when{untried != nil, NotTried + strings.Join(untried, ", ") + "."})
 }

@@ -22,6 +22,12 @@ func Named[S any](name, about string, set impls.Type[S]) impls.Set {
 	return set
 }
 
+// Tolerating returns the set with a claim to work on a weaker network.
+func Tolerating[S any](set impls.Type[S], hazards ...string) impls.Type[S] {
+	set.Tolerates = hazards
+	return set
+}
+
 // ThroughJSON restarts a replica from its exported fields.
 func ThroughJSON[S any](s S) (loaded S, err error) {
 	saved, err := json.Marshal(s)

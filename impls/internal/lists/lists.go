@@ -14,7 +14,7 @@ func Sets() []impls.Set {
 		named("jupiter", "weak-list", "operational transformation, with --replicas 2; more would need a server, and run rga instead", jupiter()),
 		named("fractional", "strong-list", "each value has a position between its neighbours', as in Logoot", fractional().Type()),
 		named("rga", "forward-non-interleaving", "the replicated growable array: each value follows its left origin, the newest first", rgaStates()),
-		named("rga-delta", "forward-non-interleaving", "the same, with deltas that may be joined", rga().withDeltas()),
+		named("rga-delta", "forward-non-interleaving", "the same, with deltas that may be joined", design.Tolerating(rga().withDeltas(), "unordered", "duplicates")),
 		named("fugue", "forward-non-interleaving", "a tree in which each value is a left or a right child", fugue(false).Type()),
 		named("fugue-max", "maximal-non-interleaving", "fugue, with right siblings in the reverse order of their right origins", fugue(true).Type()),
 		named("faulty-list-join", "strong-list", "joined deltas put their values one after another, wherever they were inserted", misorderingJoin()),

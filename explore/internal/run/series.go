@@ -1,0 +1,157 @@
+package run
+
+import (
+	"context"
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
+	"github.com/crdtcheck/crdtcheck/explore/internal/search"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
+	"github.com/crdtcheck/crdtcheck/spec"
+)
+
+// Series takes many steps on one set. They share its sessions, its self-test and what has been learnt of it.
+type Series struct {
+	set  impls.Set
+	pool driver.Pool
+	// overtime bounds the confirming of a finding, which goes on after its step's time.
+	overtime context.Context
+	probed   bool
+	traits   model.Traits
+	notes    []string
+}
+
+// WithSeries gives work a series, and closes its sessions afterwards.
+func WithSeries(overtime context.Context, set impls.Set, o Options, work func(*Series) (*report.Report, error)) (r *report.Report, err error) {
+	err = withSessions(overtime, o, exhaustiveLimits, func(base run) (trusting bool, err error) {
+		r, err = work(&Series{set: set, pool: base.pool, overtime: overtime})
+		return err == nil && r.Verdict == report.Pass, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Subject is what a set is, as far as that is known before it runs.
+type Subject struct {
+	impls.Info
+	// HeldTo names its specification. If that is none, Candidates holds those that it might meet.
+	HeldTo     string
+	Candidates []*spec.Spec
+	Properties []string
+	// HasKeys: its updates name elements or keys.
+	HasKeys, IsList, CanJudgeGaps bool
+}
+
+// Subject opens the set.
+func (s *Series) Subject(ctx context.Context, o Options) (Subject, error) {
+	r, err := s.newRun(ctx, o, exhaustiveLimits)
+	if err == nil {
+		err = r.pose([]impls.Set{s.set})
+	}
+	if err != nil {
+		return Subject{}, err
+	}
+	p := r.sides[0]
+	subject := Subject{
+		Info: p.Info, HeldTo: p.Spec, Properties: checked(p),
+		HasKeys: p.Type.Alphabet().Keys > 0, IsList: p.Type.Noun() == "list", CanJudgeGaps: p.CanJudgeGaps(),
+	}
+	claimed, err := claimOf(p.Info, o)
+	if err == nil && p.Spec == spec.None {
+		lacking := func(s *spec.Spec) bool { return missingKinds(p.Type.Alphabet().Kinds, s) != nil }
+		subject.Candidates = slices.DeleteFunc(spec.Of(claimed.Type, o.Specs...), lacking)
+	}
+	return subject, err
+}
+
+// Step is the result of one command of a series.
+type Step struct {
+	*report.Report
+	// Stopped is why it ended early, if it did. Suspect: it had a finding that was not confirmed.
+	Stopped error
+	Suspect bool
+	// Growth shows a state that keeps changing, if that is why.
+	Growth string
+	// Traits and Notes are all that is known of the set after it.
+	Traits model.Traits
+	Notes  []string
+}
+
+// Adopt makes later steps start from what one has learnt, and reports whether any of that was new.
+func (s *Series) Adopt(step Step) bool {
+	known := model.Problem{Traits: s.traits}
+	learnt := known.Learn(step.Traits)
+	if learnt {
+		s.traits, s.notes = known.Traits, step.Notes
+	}
+	return learnt
+}
+
+// Probe runs the self-test and the short live runs that come before any check. It must be the first step.
+func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
+	defer func() { s.probed = true }()
+	return s.take(ctx, o, nil, command{"check", exhaustiveLimits, func(r *run) (found outcome, err error) {
+		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], r.sharingRuns(r.sides[0]))
+		if f != nil {
+			found.Findings = []*model.Finding{f}
+		}
+		return found, err
+	}})
+}
+
+// Check goes on from where a check with the same options, but for fewer updates or less time, has left at.
+func (s *Series) Check(ctx context.Context, o Options, at *search.Checkpoint) (Step, error) {
+	if at.Position == nil {
+		at.Position = &search.Position{ShortcutUpTo: model.MaxOps}
+	}
+	return s.take(ctx, o, at, checking)
+}
+
+// Random is a step of random runs.
+func (s *Series) Random(ctx context.Context, o Options) (Step, error) {
+	return s.take(ctx, o, nil, sampling)
+}
+
+// Replay is a step of one schedule.
+func (s *Series) Replay(ctx context.Context, schedule history.Schedule, o Options) (Step, error) {
+	o, err := o.withHeader(schedule)
+	if err != nil {
+		return Step{}, err
+	}
+	return s.take(ctx, o, nil, replaying(schedule))
+}
+
+func (s *Series) newRun(ctx context.Context, asked Options, l limits) (*run, error) {
+	o, err := asked.completed(l)
+	return &run{Options: o, asked: asked, limits: l, ctx: ctx, pool: s.pool, series: s, notes: slices.Clone(s.notes)}, err
+}
+
+func (s *Series) take(ctx context.Context, o Options, at *search.Checkpoint, c command) (step Step, err error) {
+	r, err := s.newRun(ctx, o, c.limits)
+	if err != nil {
+		return step, err
+	}
+	if err = r.pose([]impls.Set{s.set}); err == nil {
+		r.sides[0].Learn(s.traits)
+		if r.checkpoint = at; at != nil && at.Traits != nil {
+			r.sides[0].Learn(at.Traits[0])
+		}
+	}
+	found, err := r.pursue(c, err)
+	if err != nil {
+		return step, err
+	}
+	if r.sides != nil {
+		step.Traits = r.sides[0].Traits
+	}
+	step.Stopped, step.Growth, step.Notes = found.Stopped, found.growth, r.notes
+	step.Suspect = found.Findings != nil && found.counterexamples == nil
+	step.Report, err = r.result(c.name, found)
+	return step, err
+}

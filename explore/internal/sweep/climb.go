@@ -1,0 +1,103 @@
+package sweep
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/run"
+	"github.com/crdtcheck/crdtcheck/explore/internal/search"
+)
+
+// climb is how far one series of rungs has been taken. A height counts updates, or steps of random runs.
+type climb struct {
+	rungs
+	hazard *hazard
+	// height is that of the last step that came to an end, whatever its verdict. held is that of
+	// the last that passed, and whole that of the last that did so on every schedule.
+	height, held, whole int
+	// passed is the step at held.
+	passed run.Step
+	// ended: no further step can tell more. setback then says why, if its last did not pass.
+	ended   bool
+	setback *setback
+	wasCut  bool
+	at      search.Checkpoint
+
+	// spent is the time of all its steps. took is that of the last that passed, and expected that of the next.
+	spent, took, expected time.Duration
+}
+
+func (c *climb) isRandom() bool { return c.runs > 0 }
+
+// next is the height of the next step.
+func (c *climb) next() int {
+	if c.isRandom() {
+		return c.height + 1
+	}
+	return max(c.height+1, firstOps)
+}
+
+func (c *climb) isOpen() bool { return !c.ended && (c.top == 0 || c.next() <= c.top) }
+
+func (c *climb) isBelowFloor() bool { return c.held < c.floor }
+
+// options are those of the step at some height.
+func (c *climb) options(height int) run.Options {
+	o := c.hazard.options
+	if o.Replicas, o.Elements, o.Ops = c.replicas, c.elements, height; c.isRandom() {
+		o.Ops, o.Runs, o.Seed = c.ops, c.runs, uint64(height)
+	}
+	return o
+}
+
+// pass records a step that held, and predicts the next.
+func (c *climb) pass(step run.Step, took time.Duration) {
+	c.height, c.held = c.next(), c.next()
+	if step.Exhaustive != nil && *step.Exhaustive {
+		c.whole = c.held
+	}
+	if c.expected = c.spent / time.Duration(c.held); !c.isRandom() {
+		// Time grows more slowly than the histories do while a fixed cost, or a cache, accounts for some of it.
+		const least, unknown = 3, 6
+		growth := float64(unknown)
+		if c.passed.Report != nil {
+			growth = min(float64(step.Histories)/float64(c.passed.Histories), 2*float64(took)/float64(max(c.took, 1)))
+		}
+		c.expected = time.Duration(float64(took) * max(growth, least))
+	}
+	c.passed, c.took = step, took
+}
+
+// choose returns the climb to take a step of, or nil. What a pass needs comes first. Then it is the one that will
+// have had the least for its share, of those whose step should fit the time that is left.
+func choose(climbs []*climb, left time.Duration) *climb {
+	climbs = slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || c.expected > left && !c.isUrgent() })
+	if len(climbs) == 0 {
+		return nil
+	}
+	return slices.MinFunc(climbs, func(a, b *climb) int {
+		if a.isUrgent() != b.isUrgent() {
+			return map[bool]int{true: -1, false: 1}[a.isUrgent()]
+		}
+		return cmp.Compare(float64(a.spent+a.expected)/a.share, float64(b.spent+b.expected)/b.share)
+	})
+}
+
+func (c *climb) isUrgent() bool { return c.isBelowFloor() && c.hazard.role != candidate }
+
+// allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
+func (c *climb) allowance(left time.Duration) time.Duration {
+	return min(left, max(left/2, 3*c.expected))
+}
+
+// fail records a step that did not pass.
+func (c *climb) fail(why *setback) {
+	c.height, c.setback, c.ended = c.next(), why, true
+}
+
+// mayHang reports whether a step may have left the set in a call that never returns.
+func (c *climb) mayHang() bool {
+	return c.wasCut || c.setback != nil && (c.setback.Counterexample == nil || c.setback.breaks(model.Hang))
+}

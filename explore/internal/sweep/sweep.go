@@ -1,0 +1,261 @@
+// Package sweep spends a given time on the checks and random runs that tell most. The steps
+// that it may take are fixed, in ladder.go; time decides only how far each series of them is climbed.
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/run"
+	"github.com/crdtcheck/crdtcheck/explore/internal/search"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
+	"github.com/crdtcheck/crdtcheck/explore/report"
+	"github.com/crdtcheck/crdtcheck/impls"
+)
+
+// Points in a sweep's time, as shares of it.
+const (
+	claimsEnd   = 0.9
+	stepsEnd    = 0.98
+	overtimeEnd = 1.05
+)
+
+type sweep struct {
+	*ladder
+	// ctx ends if the sweep is interrupted, and overtime also when it has run out of time for good.
+	ctx, overtime context.Context
+	series        *run.Series
+	// base is what all steps have in common.
+	base     run.Options
+	progress func(share float64, stage string)
+	began    time.Time
+	// length is 0 if a reach is repeated.
+	length time.Duration
+
+	faults []fault
+	// merges is the bound on them, once growth has shown that there must be one.
+	merges int
+	growth run.Step
+	// probe is the first step, and notes are what later ones have found wanting.
+	probe run.Step
+	notes []string
+}
+
+// Run sweeps a set.
+func Run(ctx context.Context, set impls.Set, o run.Options) (*report.Report, error) {
+	s := &sweep{began: time.Now(), progress: o.Progress}
+	if err := s.configure(o); err != nil {
+		return nil, err
+	}
+	var cancel context.CancelFunc
+	if s.ctx = ctx; o.Timeout > 0 {
+		s.ctx, cancel = context.WithTimeout(ctx, o.Timeout)
+		defer cancel()
+	}
+	s.overtime, cancel = context.WithTimeout(context.WithoutCancel(ctx), s.until(overtimeEnd))
+	defer cancel()
+	o.CallTimeout = s.base.CallTimeout
+	return run.WithSaved(s.ctx, set, o, func() (*report.Report, error) {
+		return run.WithSeries(s.overtime, set, s.base, func(series *run.Series) (*report.Report, error) {
+			s.series = series
+			if err := s.run(o.Reach); err != nil {
+				return nil, err
+			}
+			return s.result(), nil
+		})
+	})
+}
+
+func (s *sweep) configure(o run.Options) error {
+	const usualLength, leastCallTimeout, mostCallTimeout = 30 * time.Second, 2 * time.Second, 10 * time.Second
+	s.base = run.Options{Spec: o.Spec, Specs: o.Specs, NoSymmetry: o.NoSymmetry, Workers: o.Workers, Memory: o.Memory, CallTimeout: o.CallTimeout}
+	rest := o
+	rest.For, rest.Reach, rest.Timeout, rest.Saved, rest.Progress, rest.Notify = 0, "", 0, "", nil, nil
+	switch {
+	case !reflect.DeepEqual(rest, s.base):
+		return errors.New("a sweep chooses its own bounds, networks, properties and seeds; the type says what it tolerates")
+	case o.For < 0 || o.Timeout < 0:
+		return errors.New("--for and --timeout must not be negative")
+	case o.For > 0 && o.Reach != "":
+		return errors.New("--reach takes as long as its coverage needs, so it goes without --for; --timeout can bound it")
+	case o.Reach == "":
+		// A hang is met three times before it is reported.
+		s.length = cmp.Or(o.For, usualLength)
+		s.base.CallTimeout = cmp.Or(o.CallTimeout, min(max(s.length/8, leastCallTimeout), mostCallTimeout))
+	}
+	var said []string
+	s.base.Notify = func(message string) {
+		if o.Notify != nil && !slices.Contains(said, message) {
+			said = append(said, message)
+			o.Notify(message)
+		}
+	}
+	return nil
+}
+
+// until is the time left before a point.
+func (s *sweep) until(point float64) time.Duration {
+	if s.length == 0 {
+		return math.MaxInt64 / 4
+	}
+	return time.Duration(min(float64(s.length)*point, math.MaxInt64/4)) - time.Since(s.began)
+}
+
+func (s *sweep) run(reach string) error {
+	if err := s.open(reach); err != nil || s.ladder == nil || s.probe.Verdict == report.Incomplete {
+		return err
+	}
+	safe, risky := s.climbs(claimed, awkward, candidate), s.climbs(beyond)
+	if err := s.climb(safe, claimsEnd, false); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(safe, func(c *climb) bool { return c.isOpen() && c.isUrgent() }) {
+		// After a step that did not come back, an adapter that serves all its sessions in one process may be stuck.
+		if err := s.climb(risky, stepsEnd, false); err != nil || slices.ContainsFunc(risky, (*climb).mayHang) {
+			return err
+		}
+	}
+	return s.climb(safe, stepsEnd, s.until(claimsEnd) > 0)
+}
+
+// open builds the ladder and takes the step that comes before it. It leaves no ladder if the time runs out first.
+func (s *sweep) open(reach string) error {
+	ctx, cancel := context.WithTimeout(s.ctx, s.until(stepsEnd))
+	defer cancel()
+	subject, err := s.series.Subject(ctx, s.base)
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if s.ladder, err = newLadder(subject, s.base); err == nil && reach != "" {
+		err = s.aimAt(reach)
+	}
+	if err != nil {
+		return err
+	}
+	o := s.usual.options
+	o.Replicas, o.Ops, o.Elements = 2, 4, 1
+	if s.probe, err = s.series.Probe(ctx, o); err != nil {
+		return err
+	}
+	if s.series.Adopt(s.probe); s.probe.Counterexample != nil {
+		s.blame(fault{s.probe.Counterexample, s.usual})
+	}
+	s.notes = s.probe.Notes
+	return nil
+}
+
+// climb takes steps until a point in time, or until none is left that should fit. With hopeful, it also tries those that should not.
+func (s *sweep) climb(climbs []*climb, end float64, hopeful bool) error {
+	for left := s.until(end); left > 0 && s.ctx.Err() == nil; left = s.until(end) {
+		c := choose(climbs, left)
+		if c == nil && hopeful {
+			c = choose(climbs, math.MaxInt64)
+		}
+		if c == nil {
+			break
+		}
+		if err := s.step(c, c.allowance(left)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sweep) step(c *climb, allowance time.Duration) error {
+	ctx, cancel := context.WithTimeout(s.ctx, allowance)
+	defer cancel()
+	o, began := c.options(c.next()), time.Now()
+	if o.Merges = s.merges; s.progress != nil {
+		stage := words.Sweeping(c.hazard.name, c.isRandom(), o.Ops, o.Replicas)
+		o.Progress = func(float64, string) { s.progress(s.share(), stage) }
+		o.Progress(0, "")
+	}
+	var step run.Step
+	var err error
+	if c.isRandom() {
+		step, err = s.series.Random(ctx, o)
+	} else {
+		step, err = s.series.Check(ctx, o, &c.at)
+	}
+	took := time.Since(began)
+	c.spent += took
+	switch {
+	case err != nil && c.hazard.role == claimed && s.faults == nil:
+		return err
+	case err != nil:
+		c.fail(&setback{text: err.Error(), rejected: c.hazard.role == awkward})
+		return nil
+	case c.hazard.role == claimed && s.series.Adopt(step):
+		s.notes = step.Notes
+		s.startAgain(c)
+	}
+	s.record(c, step, took)
+	return nil
+}
+
+// record takes in how a step ended.
+func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
+	isOwn := c.hazard.role == claimed || c.hazard.role == awkward
+	switch cause := step.Stopped; {
+	case step.Counterexample != nil:
+		f := s.blame(fault{step.Counterexample, c.hazard})
+		c.fail(&setback{fault: f, rejected: f.hazard.role == awkward && !f.counts()})
+	case step.Verdict == report.Pass, cause == nil && c.isRandom(): // a few random runs may have no update that is accepted
+		c.pass(step, took)
+	case step.Suspect:
+		c.fail(&setback{text: step.Summary})
+	case errors.Is(cause, context.DeadlineExceeded) || errors.Is(cause, context.Canceled):
+		c.expected, c.wasCut = 2*took, true
+	case errors.Is(cause, model.NoFixedPoint) && isOwn && s.merges == 0:
+		// What has held with no bound holds with one.
+		s.merges, s.growth = boundedMerges, step
+		for _, other := range s.climbs(claimed, awkward, candidate) {
+			other.at = search.Checkpoint{}
+		}
+		c.spent -= took
+	case errors.Is(cause, model.TooLarge):
+		c.ended = true
+	default:
+		c.fail(&setback{text: step.Summary, rejected: cause == nil && c.hazard.role == awkward}) // every update was refused
+	}
+}
+
+// blame finds the plainest form of a fault, and keeps it if it counts.
+func (s *sweep) blame(f fault) fault {
+	if f = s.plainest(f); f.counts() {
+		if s.keep(f); s.length > 0 {
+			s.spare(f)
+		}
+	} else if s.length > 0 {
+		for _, c := range f.hazard.climbs {
+			c.ended = true // one example is enough
+		}
+	}
+	return f
+}
+
+// startAgain forgets the checks that rest on something which one climb has since found wanting.
+func (s *sweep) startAgain(except *climb) {
+	for _, c := range s.climbs(claimed, awkward, candidate, beyond) {
+		if c != except && !c.isRandom() && c.setback == nil {
+			*c = climb{rungs: c.rungs, hazard: c.hazard, ended: c.ended}
+		}
+	}
+}
+
+// share is how much of the sweep is done.
+func (s *sweep) share() float64 {
+	if s.length > 0 {
+		return float64(time.Since(s.began)) / float64(s.length)
+	}
+	climbs := s.climbs(claimed, awkward, candidate, beyond)
+	return 1 - float64(len(slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() })))/float64(len(climbs))
+}
