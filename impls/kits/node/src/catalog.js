@@ -1,9 +1,9 @@
 // Which objects show all their state in their fields, and names for classes and functions that hold in any process.
 import { createHash } from 'node:crypto'
-import { createRequire } from 'node:module'
 import { types } from 'node:util'
 import { builtins, oddArray, plainArray } from './builtins.js'
 import { Opaque } from './errors.js'
+import { allFunctions } from './inspector.js'
 
 /**
  * @typedef {object} Kind what objects with one prototype have in common
@@ -153,27 +153,8 @@ function isPlain (array) {
   return keys.length === array.length + 1 && keys[array.length] === 'length' && Object.isExtensible(array)
 }
 
-/**
- * JavaScript has no list of its classes, but the debugger can search the heap.
- * @type {(className: string) => object[]}
- */
+/** @type {(className: string) => object[]} */
 function loadedPrototypes (className) {
-  /** @type {import('node:inspector').Session} */
-  const session = new (createRequire(import.meta.url)('node:inspector').Session)()
-  /** @type {(method: string, parameters: object) => any} a session on one's own thread answers at once */
-  function post (method, parameters) {
-    let result
-    session.post(method, parameters, (_, answer) => { result = answer })
-    return result
-  }
-  session.connect()
-  const prototypeObjectId = post('Runtime.evaluate', { expression: 'Function.prototype' }).result.objectId
-  const { objectId } = post('Runtime.queryObjects', { prototypeObjectId }).objects
-  post('Runtime.callFunctionOn', { objectId, functionDeclaration: 'function () { globalThis[Symbol.for("crdtcheck.found")] = this }' })
-  session.disconnect()
-  /** @type {Function[]} */
-  const functions = Reflect.get(globalThis, Symbol.for('crdtcheck.found'))
-  Reflect.deleteProperty(globalThis, Symbol.for('crdtcheck.found'))
-  return functions.map((found) => Object.getOwnPropertyDescriptor(found, 'prototype')?.value)
+  return allFunctions().map((found) => Object.getOwnPropertyDescriptor(found, 'prototype')?.value)
     .filter((prototype) => typeof prototype === 'object' && prototype && classNameOf(prototype) === className)
 }

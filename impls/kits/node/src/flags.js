@@ -48,6 +48,6 @@ const milliseconds = { h: 3_600_000, m: 60_000, s: 1000, ms: 1 }
  * The checker's wait for an answer, in milliseconds. It rejects a malformed one itself.
  * @type {(options: Options) => number}
  */
-export function callTimeoutOf ({ callTimeout = '10s' }) {
-  return [...`${callTimeout}`.matchAll(/(\d*\.?\d+)(ms|[hms])/g)].reduce((sum, [, count, unit]) => sum + Number(count) * milliseconds[unit], 0)
+export function callTimeoutOf ({ callTimeout }) {
+  return [...`${callTimeout}`.matchAll(/(\d*\.?\d+)(ms|[hms])/g)].reduce((sum, [, count, unit]) => sum + Number(count) * milliseconds[unit], 0) || 10_000
 }

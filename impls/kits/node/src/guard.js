@@ -1,10 +1,9 @@
 // In a test, the user's functions run in the runner's own process. This keeps them from hanging or flooding it.
-import { Script, createContext } from 'node:vm'
 import { Worker } from 'node:worker_threads'
 import { Misuse } from './errors.js'
+import { callWithin } from './inspector.js'
 
 const mostPrints = 100
-const task = new Script('task()')
 
 // Past its first await, nothing can stop a function but the end of its process. The count is odd during a task.
 const watchdog = `
@@ -23,20 +22,17 @@ const watchdog = `
 let turn = Promise.resolve()
 
 export class Guard {
-  #context = createContext()
   #count = new Int32Array(new SharedArrayBuffer(4))
   #prints = 0
   #closing = new AbortController()
-  /** @type {Worker | undefined} */
   #watchdog
   #limit
   #message
 
-  /** @param {number} limit the checker's wait for an answer in milliseconds, or 0 for no limit */
+  /** @param {number} limit the checker's wait for an answer in milliseconds */
   constructor (limit) {
-    this.#limit = Math.ceil(limit)
+    this.#limit = limit
     this.#message = `a function of the type did not return within ${limit / 1000}s. If it is only slow, raise the option callTimeout`
-    if (!limit) return
     const workerData = { count: this.#count, limit: 2 * limit + 1000, message: `crdtcheck: ${this.#message}` }
     this.#watchdog = new Worker(watchdog, { eval: true, execArgv: [], workerData })
   }
@@ -55,16 +51,11 @@ export class Guard {
   }
 
   /** @type {(work: () => Promise<string>) => Promise<string>} */
-  async #start (work) {
+  #start (work) {
     const restore = this.#limitPrints()
-    try {
-      this.#context.task = work
-      return task.runInContext(this.#context, { timeout: this.#limit || undefined })
-    } catch (error) {
-      throw new Misuse(this.#message, { cause: error })
-    } finally {
-      restore()
-    }
+    const result = callWithin(this.#limit, work)
+    restore()
+    return result ?? Promise.reject(new Misuse(this.#message))
   }
 
   /** @returns {() => void} */
@@ -83,9 +74,9 @@ export class Guard {
     return restore
   }
 
-  /** @returns {Promise<unknown> | undefined} */
+  /** @returns {Promise<unknown>} */
   close () {
     this.#closing.abort()
-    return this.#watchdog?.terminate()
+    return this.#watchdog.terminate()
   }
 }

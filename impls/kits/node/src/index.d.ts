@@ -93,7 +93,7 @@ export type Options = Record<string, string | number | boolean | readonly (strin
 
 /** What node:test or Vitest passes to a test. Under another runner, give `{ name, filePath }`. */
 export type Test = { signal?: AbortSignal } & (
-  | { name: string, fullName?: string, filePath?: string }
+  | { name: string, fullName?: string, filePath?: string, diagnostic?: (message: string) => void }
   | { task: { name: string, fullTestName?: string, file: { filepath: string } } }
 )
 

@@ -60,7 +60,10 @@ export async function runAsTest (command, test, type, options = {}) {
   setMoment(undefined)
   await guard.close()
   if (failure) throw failure
-  if (ending === 0) return verdict
+  if (ending === 0) {
+    if ('diagnostic' in test) test.diagnostic?.(verdict.split('\n')[0])
+    return verdict
+  }
   const error = new Error(`crdtcheck ${command} did not pass\n\n${verdict || remarks || `it ended with ${ending}`}`)
   Error.captureStackTrace(error, runAsTest)
   throw error

@@ -6,8 +6,9 @@ import { test } from 'node:test'
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { flagsOf, flagsOfTest } from '../src/flags.js'
+import { Guard } from '../src/guard.js'
 import { check, random } from '../src/index.js'
-import { counter, project, scratch, start } from './helpers.js'
+import { counter, project, scratch, sessionOn, start } from './helpers.js'
 
 const small = { replicas: 2, ops: 2 }
 const forgetful = { ...counter, merge: (state, from) => { state.counts = [...from.counts] } }
@@ -97,6 +98,15 @@ test('a missing binary is named', async (t) => {
   }
 })
 
+test('a class in a message is found in the heap during a test too', async () => {
+  class Unmet { count = 1 }
+  const deliver = (state, message) => { state.counts[1] += message.count }
+  const { message } = await sessionOn({ ...counter, deliver, update: () => new Unmet() })({ do: 'new', handle: 1 }, { do: 'update', handle: 1, tag: 'r1.1' })
+  const [ask, guard] = [sessionOn({ ...counter, deliver }), new Guard(10_000)]
+  await ask({ do: 'new', handle: 1 })
+  assert.deepEqual(await guard.run(() => ask({ do: 'deliver', handle: 1, message })).finally(() => guard.close()), {})
+})
+
 test('serve works by require, with a library that prints and classes as messages', async (t) => {
   const folder = project(t, {
     'a.cjs': `class Step { constructor (by) { this.by = by } apply (state) { state.sum += this.by.get('n') } }
@@ -119,11 +129,12 @@ test('Vitest', async (t) => {
   const folder = project(t, {
     'a.test.mjs': `${importCounter}import { check } from 'crdtcheck'
       test('right', (t) => check(t, counter, { ops: 2 }))
+      test('endless', (t) => expect(check(t, { ...counter, merge () { for (;;); } }, { callTimeout: '200ms' })).rejects.toThrow('did not return'))
       test('wrong', (t) => check(t, { ...counter, merge () {} }))`
   })
-  const { code, output } = await start(folder, ['vitest', 'run', '--globals', '--testTimeout=30000']).ended
+  const { code, output } = await start(folder, ['vitest', 'run', '--globals', '--pool=threads', '--testTimeout=30000']).ended
   assert.equal(code, 1)
-  assert.match(output, /1 failed \| 1 passed/)
+  assert.match(output, /1 failed \| 2 passed/)
   assert.match(output, /npx vitest run -t wrong a\.test\.mjs/)
   assert.deepEqual(readdirSync(join(folder, 'testdata', 'crdtcheck')), ['a-wrong'])
 })

@@ -1,0 +1,15 @@
+// Without the checker: the first write to an empty multi-value register is lost in the binary encoding of its patch.
+import assert from 'node:assert/strict'
+import { Patch, s } from 'json-joy/lib/json-crdt/index.js'
+import { ModelWithExt, ext } from 'json-joy/lib/json-crdt-extensions/index.js'
+
+const source = ModelWithExt.create(s.obj({ it: ext.mval.new(undefined) }))
+source.api.flush()
+const [direct, encoded] = [source.fork(), source.fork()]
+source.api.in('/it').asExt(ext.mval).set('x')
+const patch = source.api.flush()
+direct.applyPatch(patch)
+encoded.applyPatch(Patch.fromBinary(patch.toBinary()))
+
+assert.deepEqual([source, direct, encoded].map((model) => model.view().it), [['x'], ['x'], []])
+console.log('x was written; a peer that gets the patch as bytes reads nothing')
