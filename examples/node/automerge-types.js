@@ -1,10 +1,12 @@
-// Automerge's own types. The argument picks one.
-import { serve } from 'crdtcheck'
+// Automerge's own types. The argument picks one; after it, "delta" exchanges changes as well as states.
+import { REFUSED, serve } from 'crdtcheck'
 import * as Automerge from '@automerge/automerge'
 import { automergeDoc, change } from './automerge-doc.js'
 import { richText } from './rich-text.js'
 
-/** @type {(view: (doc: Automerge.Doc<object>) => object) => import('crdtcheck').Type} */
+/** @import { Type } from 'crdtcheck' */
+
+/** @type {(view: (doc: Automerge.Doc<object>) => object) => Type} */
 const map = (view) => ({
   ...automergeDoc(),
   name: 'Automerge map',
@@ -25,7 +27,20 @@ const { edit, ...rich } = richText({
   format: (replica, start, end, bold) => change(replica, (doc) => Automerge.mark(doc, ['text'], { start, end, expand: 'after' }, 'bold', bold || null))
 })
 
-serve({
+/** @type {(type: Type) => Type} */
+const withChanges = (type) => ({
+  ...type,
+  update (replica, update) {
+    const heads = Automerge.getHeads(replica.doc)
+    return type.update(replica, update) === REFUSED ? REFUSED : Automerge.saveSince(replica.doc, heads)
+  },
+  deliver (replica, changes) { replica.doc = Automerge.loadIncremental(replica.doc, changes) },
+  omitsParked: true,
+  tolerates: ['unordered', 'duplicates']
+})
+
+/** @type {Record<string, Type>} */
+const types = {
   map: map((doc) => doc),
   // toJS builds the object anew, where the document's own is patched after each merge.
   'map-tojs': map(Automerge.toJS),
@@ -61,4 +76,6 @@ serve({
     update: (replica, { value }) => change(replica, (doc) => { doc.key = new Automerge.ImmutableString(value) }),
     value: ({ doc }) => Object.values(Automerge.getConflicts(doc, 'key') ?? doc).map(String)
   }
-})
+}
+
+serve(process.argv[3] === 'delta' ? Object.fromEntries(Object.entries(types).map(([name, type]) => [name, withChanges(type)])) : types)

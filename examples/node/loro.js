@@ -1,4 +1,4 @@
-// Loro's types. The argument picks one.
+// Loro's types. The argument picks one; after it, "delta" exchanges updates as well as states.
 import { REFUSED, serve } from 'crdtcheck'
 import { LoroDoc } from 'loro-crdt'
 import { richText } from './rich-text.js'
@@ -20,6 +20,7 @@ const save = (doc) => doc.export({ mode: 'snapshot' })
 const loroDoc = {
   create: (replica) => open(replica + 1),
   merge: (doc, from) => doc.import(from.export({ mode: 'update' })),
+  ...process.argv[3] === 'delta' && { deliver: (doc, update) => doc.import(update), omitsParked: true, tolerates: ['unordered', 'duplicates'] },
   // The log of changes and what it gives. Loro lists the changes in the order of their arrival.
   dump: (doc) => [doc.exportJsonUpdates(undefined, undefined, false).changes.map((change) => JSON.stringify(change)).sort(), doc.toJSON()],
   restart: (doc) => open(doc.peerIdStr, save(doc)),
@@ -27,13 +28,14 @@ const loroDoc = {
 }
 
 /**
- * Makes an edit as a change of its own, as an application would.
+ * Makes an edit as a change of its own, as an application would, and gives that change.
  * @type {(edit: (doc: LoroDoc, update: Update) => unknown) => typeof edit}
  */
 const committing = (edit) => (doc, update) => {
+  const from = doc.oplogVersion()
   const result = edit(doc, update)
   doc.commit()
-  return result
+  return result === REFUSED ? result : doc.export({ mode: 'update', from })
 }
 
 // The tree has three nodes from the start, which updates move under each other or back to the top.
