@@ -40,14 +40,5 @@ serve({
     spec: 'strong-list',
     value: (doc) => doc.getXmlFragment().toArray().map((/** @type {any} */ { nodeName }) => nodeName)
   },
-  'rich-text': {
-    ...yjsDoc(edit, style),
-    ...rich,
-    name: 'Yjs formatted Y.Text',
-    create (replica) {
-      const doc = open(replica + 1, Y.encodeStateAsUpdate(typed))
-      doc.getText() // now, and not at the first read
-      return doc
-    }
-  }
+  'rich-text': { ...yjsDoc(edit, style), ...rich, name: 'Yjs formatted Y.Text', create: (replica) => open(replica + 1, Y.encodeStateAsUpdate(typed)) }
 })
