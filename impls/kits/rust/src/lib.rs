@@ -26,6 +26,8 @@ mod request;
 mod runner;
 mod serve;
 mod session;
+#[cfg(test)]
+mod tests;
 
 pub use description::{Refused, Type};
 pub use request::Update;

@@ -119,7 +119,7 @@ pub(crate) fn parse_line(line: &[u8], calls: &mut Vec<usize>) -> Result<Value, S
     let parse = |text: &[u8]| {
         serde_json::from_slice::<Value>(text).map_err(|cause| format!("a request is not JSON: {cause}"))
     };
-    if let Some(head) = cut_calls(line, calls) {
+    if let Some(head) = cut_calls(line, calls).filter(|head| head.starts_with(br#"{""#)) {
         return parse(&[head, b"}"].concat());
     }
     let request = parse(line)?;
@@ -135,6 +135,7 @@ fn cut_calls<'a>(line: &'a [u8], calls: &mut Vec<usize>) -> Option<&'a [u8]> {
     const MOST_DIGITS: u32 = 9;
     let line = line.strip_suffix(b"]}\n")?;
     let (mut number, mut unit) = (0, 1);
+    let is_whole = |number: usize, unit| unit == 10 || number >= unit / 10 && number > 0; // no leading zero
     calls.clear();
     for (at, &byte) in line.iter().enumerate().rev() {
         match byte {
@@ -142,11 +143,11 @@ fn cut_calls<'a>(line: &'a [u8], calls: &mut Vec<usize>) -> Option<&'a [u8]> {
                 number += usize::from(byte - b'0') * unit;
                 unit *= 10;
             }
-            b',' if unit > 1 => {
+            b',' if is_whole(number, unit) => {
                 calls.push(number);
                 (number, unit) = (0, 1);
             }
-            b'[' if unit > 1 => {
+            b'[' if is_whole(number, unit) => {
                 calls.push(number);
                 calls.reverse();
                 return line[..at].strip_suffix(br#","calls":"#);

@@ -155,7 +155,7 @@ struct Server<S> {
 }
 
 impl<S: 'static> Server<S> {
-    /// No thread is ever joined: one may be in an endless loop of the user's, which the checker reports as a hang.
+    /// No thread is ever joined: one may be in an endless loop of the user's, on which the checker gives up.
     fn accept(self: Arc<Self>, listener: &TcpListener) {
         for connection in listener.incoming().take_while(|_| !self.closed.load(Ordering::SeqCst)) {
             let server = Arc::clone(&self);
