@@ -79,7 +79,7 @@ type Options struct {
 	Seed uint64
 	Runs int
 
-	// Progress is told now and then, by one goroutine at a time, what share of the run is done.
+	// Progress is told now and then, by one goroutine at a time, what share of the run's time has passed.
 	Progress func(share float64, stage string)
 	// Notify is told of a change of course, such as resuming from a checkpoint.
 	Notify func(message string)

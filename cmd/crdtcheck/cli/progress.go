@@ -17,18 +17,13 @@ type progress struct {
 	w     io.Writer
 	width int // 0 if w is no terminal
 	began time.Time
-	// The time left is reckoned from a recent mark, since the pace rises as caches fill.
-	older, newer mark
-	next         time.Time
-	drawn        bool
+	next  time.Time
+	drawn bool
 }
 
-type mark struct {
-	at    time.Time
-	share float64
+func (a *app) newProgress() *progress {
+	return &progress{w: a.stderr, width: terminalWidth(a.stderr), began: time.Now()}
 }
-
-func (a *app) newProgress() *progress { return &progress{w: a.stderr, width: terminalWidth(a.stderr)} }
 
 // terminalWidth returns the columns of w, or 0 if it is no terminal.
 func terminalWidth(w io.Writer) int {
@@ -45,22 +40,18 @@ func terminalWidth(w io.Writer) int {
 func (p *progress) show(share float64, stage string) {
 	const barEvery, firstLineAfter, longestPause = 150 * time.Millisecond, 5 * time.Second, 5 * time.Minute
 	now := time.Now()
-	if p.began.IsZero() {
-		p.began, p.newer, p.next = now, mark{now, share}, now.Add(barEvery)
-		if p.width == 0 {
-			p.next = now.Add(firstLineAfter)
-		}
+	if p.next.IsZero() && p.width == 0 {
+		p.next = p.began.Add(firstLineAfter)
+	} else if p.next.IsZero() {
+		p.next = now.Add(barEvery)
 	}
 	elapsed := now.Sub(p.began)
-	if now.Sub(p.newer.at) >= elapsed/4 {
-		p.older, p.newer = p.newer, mark{now, share}
-	}
 	if now.Before(p.next) {
 		return
 	}
 	text := fmt.Sprintf("%3.0f%% done, %s", 100*min(share, 0.99), report.Printable(stage))
-	if share > p.older.share {
-		text += ", " + roughly(now.Sub(p.older.at).Seconds()*(1-share)/(share-p.older.share)) + " left"
+	if share > 0 {
+		text += ", " + roughly(elapsed.Seconds()*(1-share)/share) + " left"
 	}
 	if p.width == 0 {
 		p.next = now.Add(min(elapsed, longestPause))

@@ -16,20 +16,13 @@ func Estimate(ctx context.Context, set impls.Set, o Options) (histories, seconds
 	shards := float64(max(o.Shards, 1))
 	o.Checkpoint, o.Shard, o.Shards, o.All = "", 0, 0, 0
 	out, err := command{"estimate", exhaustiveLimits, func(r *run) (outcome, error) {
-		var cancel context.CancelFunc
-		brief := *r
+		brief, cancel := *r, context.CancelFunc(nil)
 		brief.ctx, cancel = context.WithCancel(r.ctx)
 		defer cancel()
-		// The pace is taken from the second half of the trial, when the caches have begun to pay.
 		began := time.Now()
-		var half, at search.Progress
-		found, err := brief.searchAll(func(at search.Progress) {
-			if at.Elapsed <= trial/2 {
-				half = at
-			} else if at.Elapsed >= trial-search.ProgressEvery/2 {
-				cancel()
-			}
-		})
+		defer time.AfterFunc(trial, cancel).Stop()
+		found, err := brief.searchAll(nil)
+		var at search.Progress
 		if found.Forecast != nil {
 			at = found.Forecast()
 		}
@@ -38,8 +31,7 @@ func Estimate(ctx context.Context, set impls.Set, o Options) (histories, seconds
 		case found.Stopped == nil:
 			histories, seconds = at.Done, seconds/shards
 		case errors.Is(found.Stopped, context.Canceled) && ctx.Err() == nil:
-			pace := (at.Elapsed - half.Elapsed).Seconds() / max(at.Share-half.Share, at.Share/10)
-			seconds, found.Stopped = (seconds+(1-at.Share)*pace)/shards, nil
+			seconds, found.Stopped = (seconds+at.Left)/shards, nil
 		}
 		return found, err
 	}}.execute(ctx, o, set)

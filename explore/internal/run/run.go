@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
@@ -24,6 +25,8 @@ type run struct {
 	limits limits
 	ctx    context.Context
 	pool   driver.Pool
+	// began is when the command did.
+	began time.Time
 	// sides holds each set's problem, once it is posed.
 	sides []*model.Problem
 	// refusesAll: some set accepts no first update at any replica.
@@ -85,6 +88,7 @@ func (r run) follow(c command, sets []impls.Set) (*report.Report, error) {
 // pursue makes attempts until one teaches nothing new. err is how posing the problem went.
 func (r *run) pursue(c command, err error) (outcome, error) {
 	var found outcome
+	r.began = time.Now()
 	for again := err == nil; again; again = r.learn(found, err) {
 		found, err = r.attempt(c)
 	}

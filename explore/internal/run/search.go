@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -35,7 +36,8 @@ func (r *run) search() (outcome, error) {
 		return r.searchAll(nil)
 	}
 	return r.searchAll(func(at search.Progress) {
-		r.Progress(at.Share, words.Stage(r.sides[0], at.Size, at.Closing && !r.FullClosure))
+		spent := time.Since(r.began).Seconds()
+		r.Progress(spent/(spent+at.Left), words.Stage(r.sides[0], at.Size, at.Closing && !r.FullClosure))
 	})
 }
 
@@ -59,7 +61,7 @@ func (r *run) searchAll(progress func(search.Progress)) (found outcome, err erro
 	found.searched = true
 	found.Result, err = r.searchOnce(r.plan(r.sides, progress))
 	for replicas := r.Replicas - 1; replicas >= max(r.sides[0].Setup.Replicas, 1) && err == nil && found.Stopped == nil && r.Shard == 0; replicas-- {
-		err = r.searchFewer(replicas, &found.Result)
+		err = r.searchFewer(replicas, &found.Result, progress)
 	}
 	return found, err
 }
@@ -72,7 +74,7 @@ func (r *run) plan(sides []*model.Problem, progress func(search.Progress)) searc
 }
 
 // searchFewer searches the system whose replicas are told that there are fewer of them, and keeps a smaller finding.
-func (r *run) searchFewer(replicas int, all *search.Result) error {
+func (r *run) searchFewer(replicas int, all *search.Result, progress func(search.Progress)) error {
 	var sides []*model.Problem
 	likeness := driver.SameFields
 	for _, p := range r.sides {
@@ -91,7 +93,7 @@ func (r *run) searchFewer(replicas int, all *search.Result) error {
 	for i := 0; i < len(sides) && likeness != driver.Unlike; i++ {
 		sides[i].Examination = max(sides[i].Examination, model.Least)
 	}
-	plan := r.plan(sides, nil)
+	plan := r.plan(sides, progress)
 	// The less room there is for a difference, the smaller the sizes that would show one.
 	switch plan.Shards, plan.Checkpoint = 1, nil; likeness {
 	case driver.SameDump:

@@ -1,8 +1,10 @@
 package search
 
 import (
+	"cmp"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/fast"
 )
@@ -32,6 +34,31 @@ type tracker struct {
 	mu sync.Mutex
 	Position
 	early map[int]fast.Tally
+	// timed holds the levels that this process has begun, by size.
+	timed map[int]*timing
+}
+
+type timing struct {
+	began, ended time.Time
+	// resumed counts the shapes that an earlier process checked.
+	resumed uint64
+}
+
+// openLevel starts the clock of the next size.
+func (l *tracker) openLevel() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.timed[len(l.Levels)] = &timing{began: time.Now(), resumed: l.Partial.Shapes}
+}
+
+// cost returns the time of a level so far, and the shapes that it was resumed after.
+func (l *tracker) cost(size int) levelCost {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if t := l.timed[size]; t != nil {
+		return levelCost{seconds: cmp.Or(t.ended, time.Now()).Sub(t.began).Seconds(), resumed: float64(t.resumed)}
+	}
+	return levelCost{}
 }
 
 func (l *tracker) record(number int, level fast.Tally) {
@@ -49,7 +76,7 @@ func (l *tracker) record(number int, level fast.Tally) {
 func (l *tracker) closeLevel(failed bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !failed {
+	if l.timed[len(l.Levels)].ended = time.Now(); !failed {
 		l.Levels = append(l.Levels, l.Partial)
 	}
 	l.Done, l.Partial = 0, fast.Tally{}

@@ -68,7 +68,6 @@ type search struct {
 	workers  []*worker
 	smallest *smallest
 	tracker  *tracker
-	began    time.Time
 	// shapes predicts the number of shapes of each size.
 	shapes func() []float64
 }
@@ -91,6 +90,7 @@ func Run(ctx context.Context, plan Plan) (Result, error) {
 	var stopped error
 	for size := len(s.tracker.Levels); size <= plan.UpTo && stopped == nil && !s.smallest.enough(); size++ {
 		s.smallest.openLevel(size)
+		s.tracker.openLevel()
 		if stopped = s.level(running, size); stopped == nil {
 			s.smallest.closeLevel()
 			s.tracker.closeLevel(s.smallest.any())
@@ -118,7 +118,7 @@ func Run(ctx context.Context, plan Plan) (Result, error) {
 
 func newSearch(plan Plan) *search {
 	p := plan.Sides[0]
-	s := &search{Plan: plan, began: time.Now(), space: shape.Space{Replicas: p.Replicas, Network: p.Network}}
+	s := &search{Plan: plan, space: shape.Space{Replicas: p.Replicas, Network: p.Network}}
 	for _, side := range plan.Sides {
 		s.caches = append(s.caches, store.NewCache(plan.Memory/int64(len(plan.Sides))))
 		if !side.Network.LeavesGaps() {
@@ -127,7 +127,7 @@ func newSearch(plan Plan) *search {
 	}
 	s.smallest = &smallest{wanted: plan.Wanted, alphabet: p.Type.Alphabet(), known: plan.Known}
 	s.shapes = sync.OnceValue(func() []float64 { return s.space.Estimate(p.Ops) })
-	s.tracker = &tracker{Position: Position{ShortcutUpTo: p.Ops}, early: map[int]fast.Tally{}}
+	s.tracker = &tracker{Position: Position{ShortcutUpTo: p.Ops}, early: map[int]fast.Tally{}, timed: map[int]*timing{}}
 	if plan.FullClosure {
 		s.tracker.ShortcutUpTo = -1
 	}

@@ -25,7 +25,7 @@ type Cache struct {
 // NewCache returns a cache that keeps within about this many bytes.
 func NewCache(memory int64) *Cache {
 	// The rest is for the generation being left, and for the garbage collector.
-	c := &Cache{budget: memory / 3}
+	c := &Cache{budget: memory / 5 * 2}
 	c.current.Store(newGeneration(c.budget))
 	return c
 }

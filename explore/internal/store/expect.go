@@ -115,7 +115,7 @@ func has(row []uint64, state Value) bool {
 	return int(state/64) < len(row) && row[state/64]>>(state%64)&1 != 0
 }
 
-// absorb sets the bits of an absorption, and lists the merges that had none. If one of them fails, compare takes the row away.
+// absorb sets the bits of an absorption, and lists the merges that had none. If one of them fails, compare clears the row.
 func (m *Machine) absorb(o *object, a *Absorption, slots []Value) {
 	for _, slot := range a.From {
 		from := slots[slot]
@@ -167,7 +167,8 @@ func (m *Machine) compare(got, want Value) {
 	if got == want || !m.problem.Info.CanDump && got >= FirstValue && want >= FirstValue && m.Read(got) == m.Read(want) {
 		return
 	}
-	m.expected.disproved, m.object(want).absorbs = true, nil
+	m.expected.disproved = true
+	clear(m.object(want).absorbs)
 }
 
 // Settle runs the calls that are waiting, and reports whether all that was expected since the last Settle has held.

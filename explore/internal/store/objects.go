@@ -43,32 +43,31 @@ func (m *Machine) keep(value Value, handle, bytes int) {
 	o.handle, o.recent, m.held = handle, true, m.held+bytes
 }
 
-// evictIfDue lets go of the objects that have not been used lately. Most states belong to the largest
-// histories, and each of those is needed for a short while only. What is left is charged to the cache.
+// evictIfDue lets go of objects once they outgrow the worker's share of the memory: first of those that have not
+// been used lately. Most states belong to the largest histories, and each of those is needed for a short while only.
 func (m *Machine) evictIfDue() {
 	if m.held <= m.room {
 		return
 	}
-	g := m.gen
+	g, share := m.gen, int(m.cache.budget/4)/int(m.cache.machines.Load())
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	// With random values no state could be built again.
-	if evicts := m.room >= int(m.cache.budget)/8/int(m.cache.machines.Load()); evicts && !m.problem.Traits.Random {
-		m.held = 0
-		for value := range m.objects {
-			o := &m.objects[value]
-			if !o.recent && o.handle != 0 {
-				m.driver.Drop(o.handle)
-			}
-			if !o.recent {
-				*o = object{read: o.read}
-			} else if o.recent, m.held = false, m.held+rowBytes*len(o.absorbs); o.handle != 0 {
-				m.held += g.states[value].bytes
-			}
-		}
+	if m.room < share || m.problem.Traits.Random {
+		g.spend(m.held/8*9 - m.room)
+		m.room = m.held / 8 * 9
+		return
 	}
-	if room := m.held / 2 * 3; room > m.room {
-		g.spend(room - m.room)
-		m.room = room
+	for value := len(m.objects) - 1; m.held > m.room/4*3; value = (value + len(m.objects) - 1) % len(m.objects) {
+		o := &m.objects[value]
+		if o.recent {
+			o.recent = false
+			continue
+		}
+		if m.held -= rowBytes * len(o.absorbs); o.handle != 0 {
+			m.driver.Drop(o.handle)
+			m.held -= g.states[value].bytes
+		}
+		*o = object{read: o.read}
 	}
 }
