@@ -196,6 +196,8 @@ func (s *session) explainSilence(midLine bool) error {
 	switch {
 	case s.closed.Load():
 		return errors.New("was closed")
+	case s.watchdog.fired.Load() && s.info.canBatch:
+		return fmt.Errorf("stalled: a call did not return within %v; look for an endless loop, and if it is only slow, raise --call-timeout", s.watchdog.limit)
 	case s.watchdog.fired.Load() && midLine:
 		return fmt.Errorf("stalled: it did not end its answer with a line break within %v", s.watchdog.limit)
 	case s.watchdog.fired.Load():
@@ -212,7 +214,7 @@ func (s *session) fail(cause error, index int, output []byte) error {
 		return s.errorf("%w", cause)
 	}
 	var details strings.Builder
-	if index >= 0 {
+	if index >= 0 && (!s.info.canBatch || len(output) > 0) { // a batch says little by itself
 		details.WriteString("\n  request: " + excerpt(bytes.Split(s.requests, []byte("\n"))[index]))
 	}
 	if len(output) > 0 {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"testing"
 	"time"
 
@@ -163,6 +164,81 @@ func TestCrossExaminationLearnsTheTrait(t *testing.T) {
 		})
 		if learnt, is := errors.AsType[model.Learnt](err); learnt.Traits != want || err != nil && !is {
 			t.Errorf("learnt %+v (%v), want %+v", learnt.Traits, err, want)
+		}
+	}
+}
+
+func TestTableHoldsWhatAMapHolds(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		value := rapid.SampledFrom([]Value{FirstValue, FirstValue + 1, FirstValue + 2, 1 << 20, mostValues})
+		calls, want := newTable(4), map[Call]Result{}
+		for range 60 {
+			verb, a, b := rapid.SampledFrom([]Verb{Merge, MergeBoth, Sent, Update}).Draw(t, "verb"), value.Draw(t, "a"), value.Draw(t, "b")
+			result, known := want[verb.Of(a, b)]
+			if got, ok := calls.get(verb.Of(a, b)); got != result || ok != known {
+				t.Fatalf("%d of %d and %d gives %v, %t, want %v, %t", verb, a, b, got, ok, result, known)
+			}
+			other := Result{Value: rapid.OneOf(value, rapid.Just(Failed)).Draw(t, "result")}
+			calls.put(verb.Of(a, b), other, func(int, bool) bool { return true })
+			if !known && verb == MergeBoth {
+				want[verb.Of(b, a)] = other
+			}
+			if !known {
+				want[verb.Of(a, b)] = other
+			}
+		}
+	})
+}
+
+func TestEvictedStatesAreBuiltAgain(t *testing.T) {
+	p := enginetest.Problem(enginetest.GrowOnly(func(s *enginetest.Type) {
+		enginetest.AfterUpdate(func(b *bag) error { b.Count++; return nil })(s)
+		enginetest.AfterMerge(func(b, from *bag) { b.Count = max(b.Count, from.Count) })(s)
+	}), 1, 8)
+	if err := onMachine(p, NewCache(15_000), func(m *Machine) {
+		states := []Value{m.Do(New.Of(0, 0)).Value}
+		for seq := 1; seq <= 8; seq++ {
+			states = append(states, m.Do(updateOf(states[seq-1], seq)).Value)
+		}
+		if !slices.ContainsFunc(states, func(state Value) bool { return m.objects[state].handle == 0 }) {
+			t.Error("no state was evicted")
+		}
+		for i, a := range states {
+			for j, b := range states {
+				if got := m.Do(Merge.Of(a, b)).Value; got != states[max(i, j)] {
+					t.Errorf("the merge of the states after %d and %d updates gives %d, want %d", i, j, got, states[max(i, j)])
+				}
+			}
+		}
+	}); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestRoutineMergesAreSampledAndNoOthers(t *testing.T) {
+	m := &Machine{gen: newGeneration(1 << 30)}
+	var states []Value
+	for i := range 3 {
+		state, _ := m.gen.internState(identity{parked: int32(i)}, model.Read{}, 0, 0)
+		states = append(states, state)
+	}
+	a, b, fresh := states[0], states[1], states[2]
+	const calls = 10 * firstCalls
+	total, offered := 0.0, 0
+	for range calls {
+		if weight := m.weightOf(Merge.Of(a, b), a); weight > 0 {
+			total, offered = total+weight, offered+1
+		}
+	}
+	if total < 0.95*calls || total > 1.05*calls || offered > calls/5 {
+		t.Errorf("%d merges stand for %.0f, want few for %d", offered, total, calls)
+	}
+	for what, use := range map[string]use{
+		"a first merge into a state": {Merge.Of(fresh, b), Result{Value: fresh}}, "a first merge from one": {Merge.Of(a, a), Result{Value: a}},
+		"a way into one that has few": {Merge.Of(a, b), Result{Value: fresh}}, "an update": {Update.Of(a, b), Result{Value: a}},
+	} {
+		if weight := m.weightOf(use.call, use.result.Value); weight != 1 {
+			t.Errorf("%s has the weight %v", what, weight)
 		}
 	}
 }

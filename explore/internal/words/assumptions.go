@@ -23,7 +23,7 @@ func Assumptions(p *model.Problem, sharingRuns int) []string {
 		when{p.CanIntern() && p.Info.DumpedBy == "export", "The replicas hide their state, so their exports stood for dumps."},
 		when{p.CanIntern() && !p.Traits.Random, "Each distinct state was also built on a replica that was never copied, and so was a share of the other routes to it."},
 		when{p.CanIntern() && p.Info.CopiesByDefault, "Nothing depends on what the default copy and dump leave out: " +
-			either(p.Info.Remote, "variables of a module or a class, and ignored fields.", "package-level variables, ignored fields, the spare capacity of a slice.")},
+			either(p.Info.Remote, "global and static variables, and fields that are ignored or skipped.", "package-level variables, ignored fields, the spare capacity of a slice.")},
 		when{p.Covers(0, 0) && p.MergesStates() && !p.Traits.MergeWrites, "A merge changes nothing in its source that a read does not show."},
 		when{p.Traits.Random, "The " + p.Type.Noun() + " draws random values; those drawn in this run stand for all."},
 		when{!p.Traits.Random, "The same call on the same state always has the same effect."},

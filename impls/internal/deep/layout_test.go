@@ -10,7 +10,7 @@ import (
 )
 
 func TestLayoutIsAsAssumed(t *testing.T) {
-	for i, a := range slices.Concat(essentials, shortcuts) {
+	for i, a := range slices.Concat(essentials, shortcuts, groups) {
 		if !a.holds() {
 			t.Errorf("probe %d, of %s, fails", i, a.about)
 		}
@@ -48,7 +48,7 @@ func TestMapsFallBackToReflection(t *testing.T) {
 		t.Errorf("the copy is %s", Describe(c))
 	}
 	for _, p := range plans().byType {
-		if _, reflected := p.access.(reflectedMap); p.form == mapForm && (!reflected || !p.noShortcuts) {
+		if _, reflected := p.access.(reflectedMap); p.form == mapForm && (!reflected || !p.noShortcuts || p.group != nil) {
 			t.Errorf("%v takes a shortcut", p.typ)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"runtime"
 	"strconv"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -68,7 +69,7 @@ func TestMapShapes(t *testing.T) {
 			quick := planOf(reflect.MapOf(key, value))
 			shapes[reflect.TypeOf(quick.access)] = true
 			plain := *quick
-			plain.access = reflectedMap{&plain}
+			plain.access, plain.group = reflectedMap{&plain}, nil
 			for _, size := range []int{0, 1, 8, 9, 70} {
 				checkShape(t, quick, &plain, size)
 			}
@@ -102,6 +103,32 @@ func checkShape(t *testing.T, quick, plain *plan, size int) {
 	}
 	if codes[0] != codes[1] {
 		t.Errorf("%v of %d: reflection gives another encoding", quick.typ, size)
+	}
+}
+
+// A map that was once large keeps its tables, and must still be encoded as a small one with the same entries.
+func TestSmallMapsAreInTheOrderOfLargeOnes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		length := rapid.SampledFrom([]int{0, 1, 2, 127, 128, 129, 256, 300})
+		key := rapid.Custom(func(t *rapid.T) string {
+			return strings.Repeat(rapid.SampledFrom([]string{"a", "b"}).Draw(t, "letter"), length.Draw(t, "length"))
+		})
+		wantOneOrder(t, rapid.SliceOfN(key, 0, 8).Draw(t, "strings"), strconv.Itoa)
+		wantOneOrder(t, rapid.SliceOfN(rapid.IntRange(-300, 300), 0, 8).Draw(t, "numbers"), func(i int) int { return 1000 + i })
+	})
+}
+
+func wantOneOrder[K comparable](t *rapid.T, keys []K, other func(int) K) {
+	small, large := map[K]int{}, map[K]int{}
+	for i := range 20 {
+		large[other(i)] = i
+	}
+	clear(large)
+	for i, key := range keys {
+		small[key], large[key] = i, i
+	}
+	if encoded(t, small) != encoded(t, large) {
+		t.Fatalf("%v has two encodings", small)
 	}
 }
 

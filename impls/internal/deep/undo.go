@@ -42,9 +42,10 @@ type words struct {
 func wordsIn(t reflect.Type) (w words) {
 	w.size = t.Size()
 	for offset, letter := range []byte(pointerMask(t)) {
-		if letter == 'i' {
+		switch letter {
+		case 'i':
 			w.pointers = append(w.pointers, uintptr(offset), uintptr(offset)+wordSize)
-		} else if letter == 'p' {
+		case 'p':
 			w.pointers = append(w.pointers, uintptr(offset))
 		}
 	}
