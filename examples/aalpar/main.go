@@ -26,6 +26,8 @@ func describe[S interface{ Merge(S) }](name, spec string, create func(string) S,
 		Deliver: func(s S, delta any) error { s.Merge(delta.(S)); return nil },
 		Join:    func(earlier, later any) (any, error) { earlier.(S).Merge(later.(S)); return earlier, nil },
 		Value:   value,
+
+		Tolerates: []string{"unordered", "duplicates"},
 	}
 }
 

@@ -21,15 +21,13 @@ import org.apache.pekko.cluster.ddata.DeltaReplicatedData;
 import org.apache.pekko.cluster.ddata.ReplicatedData;
 import org.apache.pekko.cluster.ddata.ReplicatedDelta;
 import org.apache.pekko.cluster.ddata.SelfUniqueAddress;
+import org.apache.pekko.cluster.ddata.VersionVector;
 import org.apache.pekko.cluster.ddata.protobuf.ReplicatedDataSerializer;
 
 /**
  * Apache Pekko's data types: Adapter [MODE [TYPE]], by default "delta ORSet". In the mode "state",
  * replicas exchange whole states only. In "flush", a delta gathers any number of updates before it
  * is sent.
- *
- * <p>Pekko numbers adds from one counter for the whole JVM, so the same steps never give the same
- * state twice. With both clone and dump, the checker does not need them to.
  */
 public final class Adapter {
   private record Replica(SelfUniqueAddress node, ReplicatedData data) {}
@@ -54,7 +52,7 @@ public final class Adapter {
     String verb = request.get("do").getAsString();
     if (verb.equals("hello")) {
       return Map.of("protocol", 1, "name", "Pekko " + name, "style", style, "spec", type.spec(),
-          "kinds", type.kinds().split(" "),
+          "kinds", type.kinds().split(" "), "tolerates", type.tolerates(),
           "can", gathers ? List.of("clone", "dump", "flush") : List.of("clone", "dump", "restart", "join"));
     }
     if (verb.equals("join")) {
@@ -83,6 +81,9 @@ public final class Adapter {
         return type.read(replica.data);
       }
       case "update" -> {
+        // Pekko numbers updates from one counter for the whole JVM. Set it as if each replica had its own,
+        // with room for an update that draws several numbers.
+        VersionVector.Timestamp$.MODULE$.counter().set(10 * Long.parseLong(request.get("tag").getAsString().split("\\.")[1]));
         store(handle, type.update(replica.data, new Type.Update(replica.node, request)));
         if (!gathers) {
           Map<String, ?> answer = flush(handle);

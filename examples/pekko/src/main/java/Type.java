@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import org.apache.pekko.cluster.ddata.DeltaReplicatedData;
 import org.apache.pekko.cluster.ddata.Flag;
 import org.apache.pekko.cluster.ddata.GCounter;
 import org.apache.pekko.cluster.ddata.GSet;
@@ -85,6 +86,11 @@ record Type<T extends ReplicatedData>(String spec, String kinds, T empty, Update
 
   private static Map<String, ?> value(Object value) {
     return Collections.singletonMap("value", value);
+  }
+
+  /** Only the deltas of the sets and maps with removes ask for causal delivery. */
+  List<String> tolerates() {
+    return empty instanceof DeltaReplicatedData && !(empty instanceof ORSet || kinds.contains("unset")) ? List.of("unordered", "duplicates") : List.of();
   }
 
   @SuppressWarnings("unchecked")
