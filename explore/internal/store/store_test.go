@@ -171,7 +171,7 @@ func TestCrossExaminationLearnsTheTrait(t *testing.T) {
 func TestTableHoldsWhatAMapHolds(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		value := rapid.SampledFrom([]Value{FirstValue, FirstValue + 1, FirstValue + 2, 1 << 20, mostValues})
-		calls, want := newTable(4), map[Call]Result{}
+		calls, want := newTable(8), map[Call]Result{}
 		for range 60 {
 			verb, a, b := rapid.SampledFrom([]Verb{Merge, MergeBoth, Sent, Update}).Draw(t, "verb"), value.Draw(t, "a"), value.Draw(t, "b")
 			result, known := want[verb.Of(a, b)]

@@ -91,9 +91,9 @@ func (t *table) put(call Call, result Result, grow func(bytes int, must bool) bo
 	}
 }
 
-// makeRoom doubles a part that is half full. Readers may go on using the old entries.
+// makeRoom doubles a part that is more than half full. Readers may go on using the old entries.
 func (p *part[Entry]) makeRoom(entryBytes int, grow func(bytes int, must bool) bool, move func(*part[Entry], *Entry)) {
-	if size := len(p.entries); p.used >= size/2 && grow(size*entryBytes, p.used >= size/4*3) {
+	if size := len(p.entries); p.used >= size/8*5 && grow(size*entryBytes, p.used >= size/8*7) {
 		bigger := newPart[Entry](2 * size)
 		for i := range p.entries {
 			move(&bigger, &p.entries[i])
