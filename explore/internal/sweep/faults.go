@@ -34,7 +34,7 @@ func (f fault) counts() bool {
 // isSame takes two faults for one if they need the same hazard and show in the same way.
 func (f fault) isSame(g fault) bool {
 	wrongReads := []model.Property{model.Spec, model.Convergence, model.Gaps}
-	return f.hazard == g.hazard && (f.Property == g.Property || f.breaks(wrongReads...) && g.breaks(wrongReads...))
+	return (f.hazard == g.hazard || f.hazard.reorders() && g.hazard.reorders()) && (f.Property == g.Property || f.breaks(wrongReads...) && g.breaks(wrongReads...))
 }
 
 func (f fault) compare(g fault) int {

@@ -71,6 +71,7 @@ var (
 		{replicas: 2, elements: 1, floor: firstOps, share: 1.5},
 		{replicas: 3, elements: 1, share: 1.5},
 		{replicas: 2, elements: 2, share: 1},
+		{replicas: 3, elements: 2, share: 1},
 		{replicas: 4, elements: 2, ops: 40, runs: 4, share: 0.25},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, top: 4, share: 0.5}}
@@ -201,6 +202,9 @@ func (l *ladder) climbs(roles ...role) (all []*climb) {
 	}
 	return all
 }
+
+// reorders reports whether the hazard is one of the networks that bring messages out of causal order.
+func (h *hazard) reorders() bool { return network.Name(h.key).LeavesGaps() }
 
 // includes reports whether h is the other hazard, or adds to it.
 func (h *hazard) includes(other *hazard) bool {

@@ -174,9 +174,7 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	defer cancel()
 	o, began := c.options(c.next()), time.Now()
 	if o.Merges = s.merges; s.progress != nil {
-		stage := words.Sweeping(c.hazard.name, c.isRandom(), o.Ops, o.Replicas)
-		o.Progress = func(float64, string) { s.progress(s.share(), stage) }
-		o.Progress(0, "")
+		defer s.announce(words.Sweeping(c.hazard.name, c.isRandom(), o.Ops, o.Replicas))()
 	}
 	var step run.Step
 	var err error
@@ -249,13 +247,4 @@ func (s *sweep) startAgain(except *climb) {
 			*c = climb{rungs: c.rungs, hazard: c.hazard, ended: c.ended}
 		}
 	}
-}
-
-// share is how much of the sweep is done.
-func (s *sweep) share() float64 {
-	if s.length > 0 {
-		return float64(time.Since(s.began)) / float64(s.length)
-	}
-	climbs := s.climbs(claimed, awkward, candidate, beyond)
-	return 1 - float64(len(slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() })))/float64(len(climbs))
 }
