@@ -19,7 +19,7 @@ import (
 //
 // As Go's fuzzing does, it saves a failure under testdata/crdtcheck/NAME, where
 // NAME is the test's, and replays the schedules saved there first. Commit them
-// to keep them as regression tests.
+// to keep them as regression tests. Under go test -v it logs its progress.
 func Test(t testing.TB, set impls.Set, o Options) {
 	t.Helper()
 	testWith(t, Check, set, o)
@@ -52,11 +52,27 @@ func TestSchedule(t testing.TB, set impls.Set, schedule string, specs ...*spec.S
 func testWith(t testing.TB, search func(context.Context, impls.Set, Options) (*report.Report, error), set impls.Set, o Options) {
 	t.Helper()
 	o.Saved = cmp.Or(o.Saved, filepath.Join("testdata", "crdtcheck", unsafeInPath.ReplaceAllString(t.Name(), "_")))
+	if o.Progress == nil && testing.Testing() && testing.Verbose() {
+		o.Progress = logProgress(t.Logf, time.Now)
+	}
 	ctx, cancel := beforeDeadline(t)
 	defer cancel()
 	r, err := search(ctx, set, o)
 	failUnlessPassed(t, r, err)
 	t.Log(rendered(t, r))
+}
+
+// logProgress writes a line now and then: after two seconds, and then ever less often.
+func logProgress(logf func(string, ...any), now func() time.Time) func(share float64, stage string) {
+	const firstPause, longestPause = 2 * time.Second, time.Minute
+	began := now()
+	next := began.Add(firstPause)
+	return func(share float64, stage string) {
+		if at := now(); !at.Before(next) {
+			next = at.Add(min(at.Sub(began), longestPause))
+			logf("crdtcheck: %.0f%% done, %s", 100*min(share, 0.99), report.Printable(stage))
+		}
+	}
 }
 
 // A dot is unsafe too, since a subtest may be called "..".

@@ -62,6 +62,7 @@ func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
 		if v := traced.Violation; v != nil && (try > 1 || v.Property == f.Property) {
 			c := counterexample(p, traced)
 			r.hint(p, traced, c)
+			r.violation = v
 			return c, nil
 		}
 	}

@@ -72,7 +72,7 @@ func (r *run) replay(schedule history.Schedule) (outcome, error) {
 		return outcome{}, at(len(traced.Steps), impossible)
 	}
 	found := outcome{replayed: traced, steps: len(steps)}
-	if traced.Violation != nil {
+	if r.violation = traced.Violation; r.violation != nil {
 		found.counterexamples = []*report.Counterexample{counterexample(p, traced)}
 		r.hint(p, traced, found.counterexamples[0])
 	}

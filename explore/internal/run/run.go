@@ -37,6 +37,8 @@ type run struct {
 	// unconfirmed is the last attempt's finding, if live replicas did not repeat it. notes say what was found wanting.
 	unconfirmed *model.Finding
 	notes       []string
+	// violation is that of the last counterexample.
+	violation *model.Violation
 	// series is set if the run is one of many on the same sessions.
 	series *Series
 }

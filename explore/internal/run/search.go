@@ -67,9 +67,13 @@ func (r *run) searchAll(progress func(search.Progress)) (found outcome, err erro
 }
 
 func (r *run) plan(sides []*model.Problem, progress func(search.Progress)) search.Plan {
+	checkpoint := r.checkpoint
+	if r.series != nil {
+		checkpoint = r.series.checkpointOf(r, sides[0])
+	}
 	return search.Plan{
 		Sides: sides, UpTo: r.Ops, Plain: r.Engine == "plain", Symmetry: r.usesSymmetry(), FullClosure: r.FullClosure, Wanted: r.All,
-		Pool: r.pool, Memory: r.Memory, Shard: r.Shard, Shards: max(r.Shards, 1), Checkpoint: r.checkpoint, Progress: progress,
+		Pool: r.pool, Memory: r.Memory, Shard: r.Shard, Shards: max(r.Shards, 1), Checkpoint: checkpoint, Progress: progress,
 	}
 }
 
@@ -94,8 +98,11 @@ func (r *run) searchFewer(replicas int, all *search.Result, progress func(search
 		sides[i].Examination = max(sides[i].Examination, model.Least)
 	}
 	plan := r.plan(sides, progress)
+	if r.series == nil {
+		plan.Checkpoint = nil // the file is the main search's
+	}
 	// The less room there is for a difference, the smaller the sizes that would show one.
-	switch plan.Shards, plan.Checkpoint = 1, nil; likeness {
+	switch plan.Shards = 1; likeness {
 	case driver.SameDump:
 		plan.UpTo = max(min(r.Ops, 5), r.Ops-2)
 	case driver.SameFields:

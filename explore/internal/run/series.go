@@ -2,10 +2,12 @@ package run
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
+	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/internal/search"
 	"github.com/crdtcheck/crdtcheck/explore/report"
@@ -23,12 +25,13 @@ type Series struct {
 	probed   bool
 	traits   model.Traits
 	notes    []string
+	searched map[searchKey]*search.Checkpoint
 }
 
 // WithSeries gives work a series, and closes its sessions afterwards.
 func WithSeries(overtime context.Context, set impls.Set, o Options, work func(*Series) (*report.Report, error)) (r *report.Report, err error) {
 	err = withSessions(overtime, o, exhaustiveLimits, func(base run) (trusting bool, err error) {
-		r, err = work(&Series{set: set, pool: base.pool, overtime: overtime})
+		r, err = work(&Series{set: set, pool: base.pool, overtime: overtime, searched: map[searchKey]*search.Checkpoint{}})
 		return err == nil && r.Verdict == report.Pass, err
 	})
 	if err != nil {
@@ -76,6 +79,8 @@ type Step struct {
 	// Stopped is why it ended early, if it did. Suspect: it had a finding that was not confirmed.
 	Stopped error
 	Suspect bool
+	// Declined: its counterexample is a refusal or an error of the set's own, and no wrong read.
+	Declined bool
 	// Growth shows a state that keeps changing, if that is why.
 	Growth string
 	// Traits and Notes are all that is known of the set after it.
@@ -96,7 +101,7 @@ func (s *Series) Adopt(step Step) bool {
 // Probe runs the self-test and the short live runs that come before any check. It must be the first step.
 func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
 	defer func() { s.probed = true }()
-	return s.take(ctx, o, nil, command{"check", exhaustiveLimits, func(r *run) (found outcome, err error) {
+	return s.take(ctx, o, command{"check", exhaustiveLimits, func(r *run) (found outcome, err error) {
 		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], r.sharingRuns(r.sides[0]))
 		if f != nil {
 			found.Findings = []*model.Finding{f}
@@ -105,17 +110,33 @@ func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
 	}})
 }
 
-// Check goes on from where a check with the same options, but for fewer updates or less time, has left at.
-func (s *Series) Check(ctx context.Context, o Options, at *search.Checkpoint) (Step, error) {
-	if at.Position == nil {
-		at.Position = &search.Position{ShortcutUpTo: model.MaxOps}
+// Check is a step that leaves out what earlier ones have searched.
+func (s *Series) Check(ctx context.Context, o Options) (Step, error) {
+	return s.take(ctx, o, checking)
+}
+
+// searchKey is all that two searches of a series must have in common for one to go on where the other has left off.
+type searchKey struct {
+	traits                           model.Traits
+	rules                            network.Rules
+	replicas, restarts, skew, merges int
+	symmetry                         bool
+	names                            string
+}
+
+// checkpointOf returns how far the series has searched a problem, at any bound on updates.
+func (s *Series) checkpointOf(r *run, p *model.Problem) *search.Checkpoint {
+	names := fmt.Sprintf("%q", [][]string{{p.Spec, r.Setup}, checked(p), p.Type.Alphabet().Names})
+	key := searchKey{p.Traits, p.Rules, p.Replicas, p.Restarts, p.Skew, r.Merges, r.usesSymmetry(), names}
+	if s.searched[key] == nil {
+		s.searched[key] = &search.Checkpoint{Position: &search.Position{ShortcutUpTo: model.MaxOps}}
 	}
-	return s.take(ctx, o, at, checking)
+	return s.searched[key]
 }
 
 // Random is a step of random runs.
 func (s *Series) Random(ctx context.Context, o Options) (Step, error) {
-	return s.take(ctx, o, nil, sampling)
+	return s.take(ctx, o, sampling)
 }
 
 // Replay is a step of one schedule.
@@ -124,7 +145,7 @@ func (s *Series) Replay(ctx context.Context, schedule history.Schedule, o Option
 	if err != nil {
 		return Step{}, err
 	}
-	return s.take(ctx, o, nil, replaying(schedule))
+	return s.take(ctx, o, replaying(schedule))
 }
 
 func (s *Series) newRun(ctx context.Context, asked Options, l limits) (*run, error) {
@@ -132,16 +153,13 @@ func (s *Series) newRun(ctx context.Context, asked Options, l limits) (*run, err
 	return &run{Options: o, asked: asked, limits: l, ctx: ctx, pool: s.pool, series: s, notes: slices.Clone(s.notes)}, err
 }
 
-func (s *Series) take(ctx context.Context, o Options, at *search.Checkpoint, c command) (step Step, err error) {
+func (s *Series) take(ctx context.Context, o Options, c command) (step Step, err error) {
 	r, err := s.newRun(ctx, o, c.limits)
 	if err != nil {
 		return step, err
 	}
 	if err = r.pose([]impls.Set{s.set}); err == nil {
 		r.sides[0].Learn(s.traits)
-		if r.checkpoint = at; at != nil && at.Traits != nil {
-			r.sides[0].Learn(at.Traits[0])
-		}
 	}
 	found, err := r.pursue(c, err)
 	if err != nil {
@@ -151,6 +169,7 @@ func (s *Series) take(ctx context.Context, o Options, at *search.Checkpoint, c c
 		step.Traits = r.sides[0].Traits
 	}
 	step.Stopped, step.Growth, step.Notes = found.Stopped, found.growth, r.notes
+	step.Declined = r.violation != nil && (r.violation.Err != nil || r.violation.Property == model.Refusal)
 	step.Suspect = found.Findings != nil && found.counterexamples == nil
 	step.Report, err = r.result(c.name, found)
 	return step, err

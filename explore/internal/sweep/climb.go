@@ -1,13 +1,10 @@
 package sweep
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/run"
-	"github.com/crdtcheck/crdtcheck/explore/internal/search"
 )
 
 // climb is how far one series of rungs has been taken. A height counts updates, or steps of random runs.
@@ -23,7 +20,6 @@ type climb struct {
 	ended   bool
 	setback *setback
 	wasCut  bool
-	at      search.Checkpoint
 
 	// spent is the time of all its steps. took is that of the last that passed, and expected that of the next.
 	spent, took, expected time.Duration
@@ -58,9 +54,11 @@ func (c *climb) pass(step run.Step, took time.Duration) {
 	if step.Exhaustive != nil && *step.Exhaustive {
 		c.whole = c.held
 	}
+	predicted := c.expected
 	if c.expected = c.spent / time.Duration(c.held); !c.isRandom() {
 		// Time grows more slowly than the histories do while a fixed cost, or a cache, accounts for some of it.
 		const least, unknown = 3, 6
+		took = max(took, predicted/least) // a check with more replicas may have done this step's work
 		growth := float64(unknown)
 		if c.passed.Report != nil {
 			growth = min(float64(step.Histories)/float64(c.passed.Histories), 2*float64(took)/float64(max(c.took, 1)))
@@ -68,28 +66,6 @@ func (c *climb) pass(step run.Step, took time.Duration) {
 		c.expected = time.Duration(float64(took) * max(growth, least))
 	}
 	c.passed, c.took = step, took
-}
-
-// choose returns the climb to take a step of, or nil. What a pass needs comes first. Then it is the one that will
-// have had the least for its share, of those whose step should fit the time that is left.
-func choose(climbs []*climb, left time.Duration) *climb {
-	climbs = slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || c.expected > left && !c.isUrgent() })
-	if len(climbs) == 0 {
-		return nil
-	}
-	return slices.MinFunc(climbs, func(a, b *climb) int {
-		if a.isUrgent() != b.isUrgent() {
-			return map[bool]int{true: -1, false: 1}[a.isUrgent()]
-		}
-		return cmp.Compare(float64(a.spent+a.expected)/a.share, float64(b.spent+b.expected)/b.share)
-	})
-}
-
-func (c *climb) isUrgent() bool { return c.isBelowFloor() && c.hazard.role != candidate }
-
-// allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
-func (c *climb) allowance(left time.Duration) time.Duration {
-	return min(left, max(left/2, 3*c.expected))
 }
 
 // fail records a step that did not pass.

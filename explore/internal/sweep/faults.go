@@ -11,7 +11,8 @@ import (
 // fault is a counterexample, and the plainest hazard under which it fails.
 type fault struct {
 	*report.Counterexample
-	hazard *hazard
+	hazard   *hazard
+	declined bool
 }
 
 // setback is a step that did not pass: it has a fault, or else a text that says why it has no verdict.
@@ -28,7 +29,7 @@ func (f fault) breaks(properties ...model.Property) bool {
 
 // counts reports whether the type is to blame.
 func (f fault) counts() bool {
-	return f.hazard.role == claimed || f.hazard.role == awkward && !f.breaks(model.Error, model.Refusal)
+	return f.hazard.role == claimed || f.hazard.role == awkward && (!f.declined || f.breaks(model.Hang))
 }
 
 // isSame takes two faults for one if they need the same hazard and show in the same way.
@@ -48,7 +49,7 @@ func (s *sweep) plainest(f fault) fault {
 		if err != nil || step.Counterexample == nil {
 			break
 		}
-		f = fault{step.Counterexample, f.hazard.parent}
+		f = fault{step.Counterexample, f.hazard.parent, step.Declined}
 	}
 	return f
 }

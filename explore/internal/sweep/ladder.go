@@ -45,8 +45,8 @@ const (
 type rungs struct {
 	replicas, elements int
 	ops, runs          int
-	// floor is the height that a pass needs, and top the greatest, or 0 for no limit.
-	floor, top int
+	// floor is the height that a pass needs, and aim one at which many known faults show. top is the greatest, or 0 for no limit.
+	floor, aim, top int
 	// share is its part of the time, relative to the others.
 	share float64
 }
@@ -58,21 +58,21 @@ const firstOps = 2
 var (
 	usualRungs = []rungs{
 		{replicas: 2, elements: 1, floor: 3, share: 3},
-		{replicas: 3, elements: 1, floor: 2, share: 4},
-		{replicas: 2, elements: 2, share: 2},
+		{replicas: 3, elements: 1, floor: 2, aim: 3, share: 4},
+		{replicas: 2, elements: 2, aim: 2, share: 2},
 		{replicas: 3, elements: 2, share: 2},
 		{replicas: 4, elements: 1, share: 1},
 		{replicas: 5, elements: 1, share: 0.5},
 		{replicas: 2, elements: 3, share: 0.5},
 		{replicas: 4, elements: 2, ops: 20, runs: 4, floor: 1, share: 0.5},
-		{ops: 200, runs: 2, share: 1},
+		{ops: 200, runs: 2, aim: 1, share: 1},
 	}
 	hazardRungs = []rungs{
 		{replicas: 2, elements: 1, floor: firstOps, share: 1.5},
 		{replicas: 3, elements: 1, share: 1.5},
 		{replicas: 2, elements: 2, share: 1},
 		{replicas: 3, elements: 2, share: 1},
-		{replicas: 4, elements: 2, ops: 40, runs: 4, share: 0.25},
+		{replicas: 4, elements: 2, ops: 40, runs: 4, aim: 1, share: 0.25},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, top: 4, share: 0.5}}
 	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
@@ -93,8 +93,8 @@ const (
 	skew = 2
 	// seededText lets the first update land between two letters.
 	seededText = "r1 insert 0 x; r1 insert 1 y"
-	// boundedMerges is for a type with no fixed point.
-	boundedMerges = 4
+	// boundedMerges is for a type with no fixed point. A random run may have a few times as many, but its states may double with each.
+	boundedMerges, timesForRandom = 4, 3
 )
 
 // ladder is the hazards that apply to one type.

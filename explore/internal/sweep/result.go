@@ -22,12 +22,15 @@ func (s *sweep) result() *report.Report {
 		}
 		return out
 	}
-	var open []string
+	var open int
+	var doubt string
 	exhaustive := true
 	for _, h := range s.hazards {
 		row := s.row(h)
-		if row.Claimed && row.Verdict == report.Incomplete {
-			open = append(open, h.name)
+		if !row.Claimed && s.faults != nil && !slices.ContainsFunc(h.climbs, func(c *climb) bool { return c.height > 0 }) {
+			continue // it could only have shown the fault again
+		} else if row.Claimed && row.Verdict == report.Incomplete {
+			open, doubt = open+1, cmp.Or(doubt, row.Note)
 		} else if h.role == candidate && row.Verdict == report.Pass {
 			out.Meets = append(out.Meets, h.options.Spec.Name)
 		}
@@ -42,13 +45,15 @@ func (s *sweep) result() *report.Report {
 		}
 	case s.ctx.Err() != nil:
 		out.Summary = words.NoVerdict(s.ctx.Err())
-	case open != nil:
+	case doubt != "":
+		out.Summary = doubt
+	case open > 0:
 		out.Summary = words.Unswept(open)
 	default:
 		out.Verdict, out.Summary = report.Pass, words.Swept(len(s.subject.Candidates) > 0, out.Meets)
 	}
 	if s.merges > 0 {
-		out.Summary += words.Bounded(s.merges) + s.growth.Growth
+		out.Summary += words.Bounded(s.merges, s.merges*timesForRandom) + s.growth.Growth
 	}
 	if s.growth.Report != nil && s.faults == nil {
 		out.Trace = s.growth.Trace
@@ -102,8 +107,6 @@ func (s *sweep) row(h *hazard) report.Hazard {
 	row.Partial = uncovered(row.Partial, slices.Concat(row.Completed, row.Partial))
 	row.Unreached = uncovered(row.Unreached, slices.Concat(row.Completed, row.Partial))
 	if i := slices.IndexFunc(s.faults, func(f fault) bool { return f.hazard == h }); i >= 0 {
-		worst = &setback{fault: s.faults[i]}
-	} else if i := slices.IndexFunc(s.faults, func(f fault) bool { return h.includes(f.hazard) }); i >= 0 && worst == nil && row.Claimed && h.role != awkward {
 		worst = &setback{fault: s.faults[i]}
 	}
 	if worst != nil {

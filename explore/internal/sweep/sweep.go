@@ -13,7 +13,6 @@ import (
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/run"
-	"github.com/crdtcheck/crdtcheck/explore/internal/search"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -38,6 +37,7 @@ type sweep struct {
 	// length is 0 if a reach is repeated.
 	length time.Duration
 
+	pace   pace
 	faults []fault
 	// merges is the bound on them, once growth has shown that there must be one.
 	merges int
@@ -115,7 +115,7 @@ func (s *sweep) run(reach string) error {
 	if err := s.climb(safe, claimsEnd, false); err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(safe, func(c *climb) bool { return c.isOpen() && c.isUrgent() }) {
+	if !slices.ContainsFunc(safe, func(c *climb) bool { return c.isOpen() && c.tier() == needed }) {
 		// After a step that did not come back, an adapter that serves all its sessions in one process may be stuck.
 		if err := s.climb(risky, stepsEnd, false); err != nil || slices.ContainsFunc(risky, (*climb).mayHang) {
 			return err
@@ -146,7 +146,7 @@ func (s *sweep) open(reach string) error {
 		return err
 	}
 	if s.series.Adopt(s.probe); s.probe.Counterexample != nil {
-		s.blame(fault{s.probe.Counterexample, s.usual})
+		s.blame(fault{s.probe.Counterexample, s.usual, s.probe.Declined})
 	}
 	s.notes = s.probe.Notes
 	return nil
@@ -162,7 +162,7 @@ func (s *sweep) climb(climbs []*climb, end float64, hopeful bool) error {
 		if c == nil {
 			break
 		}
-		if err := s.step(c, c.allowance(left)); err != nil {
+		if err := s.step(c, c.allowance(left, s.length)); err != nil {
 			return err
 		}
 	}
@@ -173,7 +173,10 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	ctx, cancel := context.WithTimeout(s.ctx, allowance)
 	defer cancel()
 	o, began := c.options(c.next()), time.Now()
-	if o.Merges = s.merges; s.progress != nil {
+	if o.Merges = s.merges; c.isRandom() {
+		o.Merges *= timesForRandom
+	}
+	if s.progress != nil {
 		defer s.announce(words.Sweeping(c.hazard.name, c.isRandom(), o.Ops, o.Replicas))()
 	}
 	var step run.Step
@@ -181,7 +184,7 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	if c.isRandom() {
 		step, err = s.series.Random(ctx, o)
 	} else {
-		step, err = s.series.Check(ctx, o, &c.at)
+		step, err = s.series.Check(ctx, o)
 	}
 	took := time.Since(began)
 	c.spent += took
@@ -204,9 +207,12 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	isOwn := c.hazard.role == claimed || c.hazard.role == awkward
 	switch cause := step.Stopped; {
 	case step.Counterexample != nil:
-		f := s.blame(fault{step.Counterexample, c.hazard})
+		f := s.blame(fault{step.Counterexample, c.hazard, step.Declined})
 		c.fail(&setback{fault: f, rejected: f.hazard.role == awkward && !f.counts()})
 	case step.Verdict == report.Pass, cause == nil && c.isRandom(): // a few random runs may have no update that is accepted
+		if c.height == 0 {
+			s.pace.learn(c, took, s.climbs(claimed, awkward, candidate, beyond))
+		}
 		c.pass(step, took)
 	case step.Suspect:
 		c.fail(&setback{text: step.Summary})
@@ -215,9 +221,6 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && s.merges == 0:
 		// What has held with no bound holds with one.
 		s.merges, s.growth = boundedMerges, step
-		for _, other := range s.climbs(claimed, awkward, candidate) {
-			other.at = search.Checkpoint{}
-		}
 		c.spent -= took
 	case errors.Is(cause, model.TooLarge):
 		c.ended = true

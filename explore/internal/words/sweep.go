@@ -51,9 +51,9 @@ func Swept(identified bool, meets []string) string {
 	return said + " It claims no specification, and meets " + cmp.Or(List(meets), "none that was tried far enough") + "."
 }
 
-// Unswept is the summary of a sweep that has no verdict under some hazards.
-func Unswept(hazards []string) string {
-	return "No verdict: the first steps were not completed for " + strings.Join(hazards, "; ") + ". Unless the table gives another reason, raise --for."
+// Unswept is the summary of a sweep whose first steps under some hazards were not completed.
+func Unswept(hazards int) string {
+	return "No verdict: the first steps were not completed under " + Count(hazards, "hazard") + ". Give it more time with --for."
 }
 
 // Faults is the summary of a sweep that failed.
@@ -62,15 +62,15 @@ func Faults(n int) string {
 }
 
 // Bounded follows any of those for a type with no fixed point.
-func Bounded(merges int) string {
-	return fmt.Sprintf(" The states have no fixed point, so all of this is for schedules of at most %d merges or deliveries.", merges)
+func Bounded(merges, inRandomRuns int) string {
+	return fmt.Sprintf(" The states have no fixed point, so all of this is for schedules of at most %d merges or deliveries, and random runs of %d.", merges, inRandomRuns)
 }
 
 // SeeFault refers a row of the table to a counterexample.
 func SeeFault(number int) string { return fmt.Sprintf("See counterexample %d.", number) }
 
 // Rejected begins the note on a name that a type does not take.
-const Rejected = "It rejects a name, which is no fault in itself: "
+const Rejected = "It may mean to reject the name. "
 
 // Needs says what follows from a schedule that fails under a hazard which the type does not claim.
 func Needs(key, steps string) string {

@@ -1,0 +1,71 @@
+package sweep
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// tier is how pressing a climb's next step is, the most first.
+type tier int
+
+const (
+	needed tier = iota
+	telling
+	optional
+)
+
+func (c *climb) tier() tier {
+	switch {
+	case c.isBelowFloor() && c.hazard.role != candidate:
+		return needed
+	case c.held < c.aim:
+		return telling
+	}
+	return optional
+}
+
+// choose returns the climb to take a step of, or nil. Within a tier it is the one that will then have had the least
+// time for its share.
+func choose(climbs []*climb, left time.Duration) *climb {
+	climbs = slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || !c.fits(left) })
+	if len(climbs) == 0 {
+		return nil
+	}
+	return slices.MinFunc(climbs, func(a, b *climb) int {
+		return cmp.Or(cmp.Compare(a.tier(), b.tier()), cmp.Compare(float64(a.spent+a.expected)/a.share, float64(b.spent+b.expected)/b.share))
+	})
+}
+
+// fits reports whether the next step is worth beginning. One that is cut short may still have found a fault.
+func (c *climb) fits(left time.Duration) bool {
+	return c.tier() == needed || c.tier() == telling && c.expected/2 <= left || c.expected <= left
+}
+
+// allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
+func (c *climb) allowance(left, length time.Duration) time.Duration {
+	return min(left, max(left/2, 3*c.expected, length/20))
+}
+
+// pace predicts the first step of a climb from those of the others.
+type pace struct {
+	took time.Duration
+	work float64
+}
+
+func (p *pace) learn(from *climb, took time.Duration, climbs []*climb) {
+	p.took, p.work = p.took+took, p.work+from.firstWork()
+	for _, c := range climbs {
+		if c.spent == 0 {
+			c.expected = time.Duration(float64(p.took) * c.firstWork() / p.work)
+		}
+	}
+}
+
+// firstWork is a rough count of the calls of the first step, in no particular unit.
+func (r rungs) firstWork() float64 {
+	if r.runs > 0 {
+		return float64(r.ops*r.runs) / 10
+	}
+	return float64(r.replicas * r.replicas * max(r.elements, 1))
+}
