@@ -52,7 +52,6 @@ func (l library[S, D, PS]) opBased(name string) impls.Type[PS] {
 func (l library[S, D, PS]) deltaBased(name string) impls.Type[PS] {
 	t := l.base(name, "exchanging deltas and whole states")
 	t.Update, t.Merge, t.Deliver, t.Join = l.updateWithDelta, l.merge, l.deliver, l.join
-	t.Tolerates = []string{"unordered", "duplicates"}
 	return t
 }
 
@@ -65,6 +64,7 @@ func (l library[S, D, PS]) base(name, form string) impls.Type[PS] {
 		Name: name, About: fmt.Sprintf("the %s library, %s", l.name, form),
 		Spec: l.spec, Kinds: slices.Clone(paperOrder),
 		Symmetric: true, Portable: true,
+		Tolerates: []string{"unordered", "duplicates"},
 
 		New:   func(int, int) PS { return new(S) },
 		Read:  func(s PS) []string { return slices.AppendSeq(make([]string, 0, s.Len()), s.All()) },

@@ -6,40 +6,31 @@ import (
 	"time"
 )
 
-// tier is how pressing a climb's next step is, the most first.
-type tier int
-
-const (
-	needed tier = iota
-	telling
-	optional
-)
-
-func (c *climb) tier() tier {
-	switch {
-	case c.isBelowFloor() && c.hazard.role != candidate:
-		return needed
-	case c.held < c.aim:
-		return telling
-	}
-	return optional
-}
-
-// choose returns the climb to take a step of, or nil. Within a tier it is the one that will then have had the least
-// time for its share.
+// choose returns the climb to take a step of, or nil. What a pass needs comes first.
+// Among equals it is the one that will then have had the least time for its share.
 func choose(climbs []*climb, left time.Duration) *climb {
 	climbs = slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || !c.fits(left) })
-	if len(climbs) == 0 {
+	if slices.ContainsFunc(climbs, (*climb).isNeeded) {
+		climbs = slices.DeleteFunc(climbs, func(c *climb) bool { return !c.isNeeded() })
+	} else if len(climbs) == 0 {
 		return nil
 	}
-	return slices.MinFunc(climbs, func(a, b *climb) int {
-		return cmp.Or(cmp.Compare(a.tier(), b.tier()), cmp.Compare(float64(a.spent+a.expected)/a.share, float64(b.spent+b.expected)/b.share))
-	})
+	return slices.MinFunc(climbs, func(a, b *climb) int { return cmp.Compare(a.burden(), b.burden()) })
+}
+
+func (c *climb) isNeeded() bool { return c.isOpen() && c.isBelowFloor() && c.hazard.role != candidate }
+
+func (c *climb) burden() float64 {
+	const moreBelowAim = 4
+	if c.held < c.aim {
+		return float64(c.spent+c.expected) / c.share / moreBelowAim
+	}
+	return float64(c.spent+c.expected) / c.share
 }
 
 // fits reports whether the next step is worth beginning. One that is cut short may still have found a fault.
 func (c *climb) fits(left time.Duration) bool {
-	return c.tier() == needed || c.tier() == telling && c.expected/2 <= left || c.expected <= left
+	return c.isNeeded() || c.held < c.aim && c.expected/2 <= left || c.expected <= left
 }
 
 // allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.

@@ -115,7 +115,7 @@ func (s *sweep) run(reach string) error {
 	if err := s.climb(safe, claimsEnd, false); err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(safe, func(c *climb) bool { return c.isOpen() && c.tier() == needed }) {
+	if !slices.ContainsFunc(safe, (*climb).isNeeded) {
 		// After a step that did not come back, an adapter that serves all its sessions in one process may be stuck.
 		if err := s.climb(risky, stepsEnd, false); err != nil || slices.ContainsFunc(risky, (*climb).mayHang) {
 			return err
