@@ -72,7 +72,7 @@ var (
 		{replicas: 3, elements: 1, aim: 2, share: 1.5},
 		{replicas: 2, elements: 2, aim: 3, share: 1},
 		{replicas: 3, elements: 2, share: 1},
-		{replicas: 4, elements: 2, ops: 40, runs: 4, aim: 1, share: 0.25},
+		{replicas: 4, elements: 2, ops: 40, runs: 2, aim: 1, share: 0.25},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, aim: 3, top: 4, share: 0.5}}
 	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
