@@ -111,8 +111,11 @@ func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
 }
 
 // Check is a step that leaves out what earlier ones have searched.
-func (s *Series) Check(ctx context.Context, o Options) (Step, error) {
-	return s.take(ctx, o, checking)
+func (s *Series) Check(ctx context.Context, o Options, examination model.Examination) (Step, error) {
+	return s.take(ctx, o, command{checking.name, checking.limits, func(r *run) (outcome, error) {
+		r.sides[0].Examination = examination
+		return checking.search(r)
+	}})
 }
 
 // searchKey is all that two searches of a series must have in common for one to go on where the other has left off.

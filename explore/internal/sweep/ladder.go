@@ -47,6 +47,8 @@ type rungs struct {
 	ops, runs          int
 	// floor is the height that a pass needs, and aim one at which many known faults show. top is the greatest, or 0 for no limit.
 	floor, aim, top int
+	// examinedAt is the height at which even an adapter is cross-examined in full.
+	examinedAt int
 	// share is its part of the time, relative to the others.
 	share float64
 }
@@ -57,22 +59,22 @@ const firstOps = 2
 // The ladder. A report's Reach gives a height for each of a hazard's rungs, so they are only ever added to, at the end.
 var (
 	usualRungs = []rungs{
-		{replicas: 2, elements: 1, floor: 3, aim: 4, share: 3},
+		{replicas: 2, elements: 1, floor: 3, aim: 4, examinedAt: 3, share: 3},
 		{replicas: 3, elements: 1, floor: 2, aim: 3, share: 4},
-		{replicas: 2, elements: 2, aim: 3, share: 2},
+		{replicas: 2, elements: 2, aim: 3, examinedAt: 3, share: 2},
 		{replicas: 3, elements: 2, share: 2},
 		{replicas: 4, elements: 1, share: 1},
 		{replicas: 5, elements: 1, share: 0.5},
 		{replicas: 2, elements: 3, share: 0.5},
-		{replicas: 4, elements: 2, ops: 20, runs: 4, floor: 1, share: 0.5},
-		{ops: 200, runs: 2, aim: 1, share: 1},
+		{replicas: 4, elements: 2, ops: 20, runs: 4, floor: 1, aim: 100, share: 0.5},
+		{ops: 200, runs: 2, aim: 10, share: 1},
 	}
 	hazardRungs = []rungs{
 		{replicas: 2, elements: 1, floor: firstOps, aim: 3, share: 1.5},
 		{replicas: 3, elements: 1, aim: 2, share: 1.5},
 		{replicas: 2, elements: 2, aim: 3, share: 1},
 		{replicas: 3, elements: 2, share: 1},
-		{replicas: 4, elements: 2, ops: 40, runs: 2, aim: 1, share: 0.25},
+		{replicas: 4, elements: 2, ops: 40, runs: 2, aim: 50, share: 0.25},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, aim: 3, top: 4, share: 0.5}}
 	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}

@@ -56,7 +56,7 @@ func (p *pace) learn(from *climb, took time.Duration, climbs []*climb) {
 // firstWork is a rough count of the calls of the first step, in no particular unit.
 func (r rungs) firstWork() float64 {
 	if r.runs > 0 {
-		return float64(r.ops*r.runs) / 10
+		return float64(r.ops*r.runs) / 40
 	}
 	return float64(r.replicas * r.replicas * max(r.elements, 1))
 }

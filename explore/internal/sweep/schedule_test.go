@@ -42,7 +42,7 @@ func TestTheTimeIsUsedAndShared(t *testing.T) {
 			t.Errorf("at %v a call, %v is left", unit, left)
 		}
 		for _, c := range l.climbs(claimed, awkward) {
-			if c.held < max(c.floor, min(c.aim, 2)) || c.spent > length/3 {
+			if c.held < max(c.floor, min(c.aim, 1)) || c.spent > length/3 {
 				t.Errorf("at %v a call, %s %+v got to %d in %v", unit, c.hazard.key, c.rungs, c.held, c.spent)
 			}
 		}

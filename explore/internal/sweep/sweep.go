@@ -184,7 +184,7 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	if c.isRandom() {
 		step, err = s.series.Random(ctx, o)
 	} else {
-		step, err = s.series.Check(ctx, o)
+		step, err = s.series.Check(ctx, o, s.examination(c))
 	}
 	took := time.Since(began)
 	c.spent += took
@@ -200,6 +200,14 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	}
 	s.record(c, step, took)
 	return nil
+}
+
+// examination spares an adapter most of a cost that every check would otherwise pay anew.
+func (s *sweep) examination(c *climb) model.Examination {
+	if s.subject.Remote && c.next() != c.examinedAt {
+		return model.Least
+	}
+	return model.Full
 }
 
 // record takes in how a step ended.

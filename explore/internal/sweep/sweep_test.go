@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/enginetest"
+	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/run"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -265,7 +266,7 @@ func TestStepsThatResumeCoverWhatACheckDoes(t *testing.T) {
 		_ = enginetest.Must(run.WithSeries(t.Context(), set, run.Options{}, func(s *run.Series) (*report.Report, error) {
 			for _, size := range [][2]int{{2, 2}, {3, 2}, {3, 3}, {2, 4}} {
 				o := run.Options{Replicas: size[0], Ops: size[1], Elements: 1}
-				got, want := enginetest.Must(s.Check(t.Context(), o)), enginetest.Must(run.Check(t.Context(), set, o))
+				got, want := enginetest.Must(s.Check(t.Context(), o, model.Full)), enginetest.Must(run.Check(t.Context(), set, o))
 				if got.Verdict != want.Verdict || got.Histories != want.Histories || !reflect.DeepEqual(got.Updates, want.Updates) {
 					t.Errorf("%s at %v: a series gives %q, and check %q", name, size, got.Summary, want.Summary)
 				}
