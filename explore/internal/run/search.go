@@ -165,8 +165,10 @@ type Unsampled struct{}
 type Unexamined struct{}
 
 func (r *run) lookForSharing() (found *model.Finding, err error) {
+	// Many forms would make too many short runs, and the longer ones mix them all.
+	const mostForms = 8
 	for i := 0; i < len(r.sides) && found == nil && err == nil && r.ctx.Value(Unsampled{}) == nil && r.series == nil; i++ {
-		found, err = sample.Sharing(r.ctx, r.sides[i], r.pool[0], r.sharingRuns(r.sides[i]))
+		found, err = sample.Sharing(r.ctx, r.sides[i], r.pool[0], mostForms, r.sharingRuns(r.sides[i]))
 	}
 	return found, err
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
@@ -40,6 +42,15 @@ func WithSeries(overtime context.Context, set impls.Set, o Options, work func(*S
 	return r, nil
 }
 
+// Open starts all the sessions that are not running, at once, so that no step's time includes that.
+func (s *Series) Open(ctx context.Context) error {
+	var group errgroup.Group
+	for _, w := range s.pool {
+		group.Go(func() error { return w.Run(ctx, func() { w.Driver(&model.Problem{Set: s.set, Traits: s.traits}) }) })
+	}
+	return group.Wait()
+}
+
 // Subject is what a set is, as far as that is known before it runs.
 type Subject struct {
 	impls.Info
@@ -54,6 +65,9 @@ type Subject struct {
 // Subject opens the set.
 func (s *Series) Subject(ctx context.Context, o Options) (Subject, error) {
 	r, err := s.newRun(ctx, o, exhaustiveLimits)
+	if err == nil {
+		err = s.Open(ctx)
+	}
 	if err == nil {
 		err = r.pose([]impls.Set{s.set})
 	}
@@ -102,7 +116,8 @@ func (s *Series) Adopt(step Step) bool {
 func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
 	defer func() { s.probed = true }()
 	return s.take(ctx, o, command{"check", exhaustiveLimits, func(r *run) (found outcome, err error) {
-		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], r.sharingRuns(r.sides[0]))
+		const forms = 2 // the steps of random runs mix them all
+		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], forms, r.sharingRuns(r.sides[0]))
 		if f != nil {
 			found.Findings = []*model.Finding{f}
 		}

@@ -207,8 +207,8 @@ func SharingRuns(p *model.Problem) int {
 
 // Sharing looks for memory that replicas share, which the searches cannot see
 // because they copy states. It plays the same runs every time: every short one
-// with steps on either side of an arrival, then some longer ones.
-func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor, runs int) (*model.Finding, error) {
+// with steps on either side of an arrival, among the first so many forms of update, then so many longer ones.
+func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Supervisor, forms, runs int) (*model.Finding, error) {
 	s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
 	// Shared memory shows in reads, so the laws would only cost time.
 	brief := *p
@@ -217,7 +217,7 @@ func Sharing(ctx context.Context, p *model.Problem, supervisor *driver.Superviso
 	}
 	err := s.guarded(ctx, func() {
 		var trials []trial
-		for _, sc := range shortScripts(p) {
+		for _, sc := range shortScripts(p, forms) {
 			trials = append(trials, trial{&brief, sc})
 		}
 		generator := scripts(p)
@@ -268,10 +268,8 @@ func Replays(p *model.Problem, d *driver.Driver) bool {
 	return true
 }
 
-func shortScripts(p *model.Problem) []script {
+func shortScripts(p *model.Problem, mostForms int) []script {
 	replicas := min(2, p.Replicas)
-	// Many forms would make too many runs, and the longer ones mix them all.
-	const mostForms = 8
 	alphabet := p.Type.Alphabet()
 	forms := min(len(alphabet.Forms), mostForms)
 	updatesAt := func(replica int) (moves []move) {

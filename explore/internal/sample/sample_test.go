@@ -100,7 +100,7 @@ func TestShrinkingKeepsThePropertyAndRewritesWhatIsLeft(t *testing.T) {
 
 func TestSharingFindsMemoryThatAMergeShares(t *testing.T) {
 	for name, want := range map[string]model.Property{"faulty-shared-state": model.Isolation, "or-set": ""} {
-		found := enginetest.Must(Sharing(t.Context(), enginetest.Problem(enginetest.Named(name), 2, 3), driver.NewPool(1, time.Minute)[0], 100))
+		found := enginetest.Must(Sharing(t.Context(), enginetest.Problem(enginetest.Named(name), 2, 3), driver.NewPool(1, time.Minute)[0], 8, 100))
 		if got := cmp.Or(found, &model.Finding{}); got.Property != want {
 			t.Errorf("%s: %+v, want %q broken", name, got, want)
 		}
@@ -154,7 +154,7 @@ func TestShortRunsFindSharingThatShowsOnlyAfterAMergeBack(t *testing.T) {
 	p := enginetest.Problem(set, 2, 3)
 	s := &sampler{supervisor: driver.NewPool(1, time.Minute)[0], updates: live.Tallies{}}
 	err := s.guarded(t.Context(), func() {
-		_ = slices.ContainsFunc(shortScripts(p), func(sc script) bool { return s.try([]trial{{p, sc}}) == 0 })
+		_ = slices.ContainsFunc(shortScripts(p, 8), func(sc script) bool { return s.try([]trial{{p, sc}}) == 0 })
 	})
 	if err != nil || s.finding == nil {
 		t.Errorf("found %v, with the error %v", s.finding, err)

@@ -96,7 +96,7 @@ const (
 	// seededText lets the first update land between two letters.
 	seededText = "r1 insert 0 x; r1 insert 1 y"
 	// boundedMerges is for a type with no fixed point. A random run may have a few times as many, but its states may double with each.
-	boundedMerges, timesForRandom = 4, 3
+	boundedMerges, timesForRandom = 3, 4
 )
 
 // ladder is the hazards that apply to one type.
@@ -193,12 +193,10 @@ func claimedIf(claims bool) role {
 	return beyond
 }
 
-// climbs lists those of the hazards with one of some roles, the usual hazard's first.
+// climbs lists those of the hazards with one of some roles.
 func (l *ladder) climbs(roles ...role) (all []*climb) {
 	for _, h := range l.hazards {
-		if h == l.usual && slices.Contains(roles, h.role) {
-			all = slices.Concat(h.climbs, all)
-		} else if slices.Contains(roles, h.role) {
+		if slices.Contains(roles, h.role) {
 			all = append(all, h.climbs...)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
-// A reach is written like "async:6.4.4,restarts:4.3,merges:4": the height of each climb
+// A reach is written like "async:6.4.4,restarts:4.3,merges:3": the height of each climb
 // of each hazard, less the zeros at the end, and the bound on merges if there is one.
 const mergesKey = "merges"
 

@@ -35,7 +35,10 @@ func (c *climb) fits(left time.Duration) bool {
 
 // allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
 func (c *climb) allowance(left, length time.Duration) time.Duration {
-	return min(left, max(left/2, 3*c.expected, length/20))
+	if c.hazard.role == beyond {
+		return max(left/2, 3*c.expected) // if it hangs, the others still get a turn
+	}
+	return max(left/2, 3*c.expected, length/5)
 }
 
 // pace predicts the first step of a climb from those of the others.

@@ -162,31 +162,22 @@ func (s *sweep) climb(climbs []*climb, end float64, hopeful bool) error {
 		if c == nil {
 			break
 		}
-		if err := s.step(c, c.allowance(left, s.length)); err != nil {
+		if err := s.step(c); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *sweep) step(c *climb, allowance time.Duration) error {
-	ctx, cancel := context.WithTimeout(s.ctx, allowance)
-	defer cancel()
-	o, began := c.options(c.next()), time.Now()
+func (s *sweep) step(c *climb) error {
+	o := c.options(c.next())
 	if o.Merges = s.merges; c.isRandom() {
 		o.Merges *= timesForRandom
 	}
 	if s.progress != nil {
 		defer s.announce(words.Sweeping(c.hazard.name, c.isRandom(), o.Ops, o.Replicas))()
 	}
-	var step run.Step
-	var err error
-	if c.isRandom() {
-		step, err = s.series.Random(ctx, o)
-	} else {
-		step, err = s.series.Check(ctx, o, s.examination(c))
-	}
-	took := time.Since(began)
+	step, took, err := s.take(c, o)
 	c.spent += took
 	switch {
 	case err != nil && c.hazard.role == claimed && s.faults == nil:
@@ -200,6 +191,24 @@ func (s *sweep) step(c *climb, allowance time.Duration) error {
 	}
 	s.record(c, step, took)
 	return nil
+}
+
+// take runs a step for as long as it is allowed, and times it.
+func (s *sweep) take(c *climb, o run.Options) (step run.Step, took time.Duration, err error) {
+	opening, cancel := context.WithTimeout(s.ctx, s.until(stepsEnd))
+	defer cancel()
+	if err = s.series.Open(opening); err != nil && opening.Err() == nil {
+		return step, 0, err
+	}
+	ctx, cancel := context.WithTimeout(opening, c.allowance(s.until(stepsEnd), s.length))
+	defer cancel()
+	began := time.Now()
+	if c.isRandom() {
+		step, err = s.series.Random(ctx, o)
+	} else {
+		step, err = s.series.Check(ctx, o, s.examination(c))
+	}
+	return step, time.Since(began), err
 }
 
 // examination spares an adapter most of a cost that every check would otherwise pay anew.

@@ -205,8 +205,8 @@ func TestAHangUnderAnUnclaimedHazardIsOnlyInformation(t *testing.T) {
 func TestNoFixedPointGivesABoundedVerdict(t *testing.T) {
 	counts := enginetest.GrowOnly(enginetest.AfterMerge(func(b, _ *enginetest.Bag) { b.Count++ }))
 	r := swept(t, counts, floors, report.Pass)
-	wantText(t, r, "at most 4 merges", "brings no new update, yet changes the state", ",merges:4")
-	wantText(t, swept(t, counts, r.Reach, report.Pass), "at most 4 merges")
+	wantText(t, r, "at most 3 merges", "brings no new update, yet changes the state", ",merges:3")
+	wantText(t, swept(t, counts, r.Reach, report.Pass), "at most 3 merges")
 }
 
 func TestWithNoClaimItSaysWhatIsMet(t *testing.T) {
@@ -311,7 +311,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 }
 
 func FuzzReach(f *testing.F) {
-	f.Add(floors + ",merges:4")
+	f.Add(floors + ",merges:3")
 	f.Fuzz(func(t *testing.T, reach string) {
 		fresh := func() *sweep {
 			return &sweep{ladder: enginetest.Must(newLadder(run.Subject{Info: impls.Info{Style: impls.State}, HasKeys: true}, run.Options{}))}
