@@ -1,46 +1,28 @@
-"""How the documents of Yrs, the Rust port of Yjs, are served through pycrdt, whatever they hold."""
+"""How the documents of Yrs, the Rust port of Yjs, are made, merged and saved through pycrdt, whatever they hold."""
 
-from __future__ import annotations
-
-import json
-import sys
 from collections.abc import Callable
 from typing import Any
 
+from crdtcheck import REFUSED, Type, Update
 from pycrdt import Doc
 
-Json = dict[str, Any]
 
+def yrs_doc(edit: Callable[[Doc[Any], Update], object], style: str, **fields: Any) -> Type[Doc[Any]]:
+    def update(doc: Doc[Any], update: Update) -> object:
+        emitted: list[bytes] = []
+        subscription = doc.observe(lambda event: emitted.append(event.update))
+        result = edit(doc, update)
+        doc.unobserve(subscription)
+        return result if result is REFUSED else emitted
 
-def serve(hello: Json, update: Callable[[Doc[Any], Json], Json], read: Callable[[Doc[Any]], Json]) -> None:
-    docs: dict[int, Doc[Any]] = {}
+    def load(doc: Doc[Any], updates: list[bytes]) -> Doc[Any]:
+        for encoded in updates:
+            doc.apply_update(encoded)
+        return doc
 
-    def respond(request: Json) -> Json:
-        verb = request["do"]
-        if verb == "hello":
-            return {"protocol": 1, "can": ["dump"], **hello}
-        handle = request["handle"]
-        if verb == "new":
-            docs[handle] = Doc(client_id=request["replica"] + 1)
-        elif verb == "update":
-            return update(docs[handle], request)
-        elif verb == "read":
-            return read(docs[handle])
-        elif verb == "dump":
-            return {"state": docs[handle].get_update().hex()}
-        elif verb == "merge":
-            docs[handle].apply_update(docs[request["from"]].get_update())
-        elif verb == "deliver":
-            docs[handle].apply_update(bytes.fromhex(request["message"]))
-        elif verb == "drop":
-            docs.pop(handle, None)
-        else:
-            raise ValueError(f"unknown request {verb}")
-        return {}
-
-    for line in sys.stdin.buffer:
-        try:
-            answer = respond(json.loads(line))
-        except Exception as error:  # the checker reports it, with the schedule that led here
-            answer = {"error": f"{type(error).__name__}: {error}"}
-        print(json.dumps(answer), flush=True)
+    if style == "op":  # with no dump, since get_update leaves out the updates that a document has parked
+        fields |= {"deliver": load, "tolerates": ["unordered", "duplicates"], "clone": False, "dump": False}
+    else:
+        fields |= {"export": Doc.get_update, "import_": Doc.apply_update}
+        fields["restart"] = lambda doc: load(Doc(client_id=doc.client_id), [doc.get_update()])
+    return Type(new=lambda replica, _: Doc(client_id=replica + 1), update=update, **fields)

@@ -1,31 +1,17 @@
 """The keys of a Yrs map, as a set. Replicas exchange the updates that a document emits."""
 
-from __future__ import annotations
-
 from typing import Any
 
+from crdtcheck import REFUSED, Update, serve
 from pycrdt import Doc, Map
-from yrs_doc import Json, serve
+from yrs_doc import yrs_doc
 
 
-def update(doc: Doc[Any], request: Json) -> Json:
+def edit(doc: Doc[Any], update: Update) -> object:
     keys = doc.get("keys", type=Map)
-    emitted: list[bytes] = []
-    subscription = doc.observe(lambda event: emitted.append(event.update))
-    try:
-        if request["op"] == "add":
-            keys[request["element"]] = True
-        else:
-            del keys[request["element"]]
-    except KeyError:  # pycrdt itself rejects the delete of an absent key
-        return {"refused": True}
-    finally:
-        doc.unobserve(subscription)
-    return {"message": emitted[0].hex()}
+    if update.op == "add":
+        return keys.update({update.element: True})
+    return keys.pop(update.element) if update.element in keys else REFUSED  # pycrdt raises KeyError
 
 
-def read(doc: Doc[Any]) -> Json:
-    return {"elements": list(doc.get("keys", type=Map))}
-
-
-serve({"name": "Yrs map keys", "style": "op", "spec": "none"}, update, read)
+serve(yrs_doc(edit, "op", name="Yrs map keys", read=lambda doc: doc.get("keys", type=Map).keys()))

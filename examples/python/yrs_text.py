@@ -1,27 +1,22 @@
-"""The text of Yrs."""
+"""The text of Yrs. With the argument "op", replicas exchange the updates that a document emits."""
 
-from __future__ import annotations
-
+import sys
 from typing import Any
 
+from crdtcheck import Update, serve
 from pycrdt import Doc, Text
-from yrs_doc import Json, serve
+from yrs_doc import yrs_doc
 
 
-def update(doc: Doc[Any], request: Json) -> Json:
+def edit(doc: Doc[Any], update: Update) -> None:
     text = doc.get("text", type=Text)
     # The checker counts letters, and pycrdt the bytes of UTF-8.
-    letters, index = str(text), request["index"]
-    start = len(letters[:index].encode())
-    if request["op"] == "insert":
-        text.insert(start, request["value"])
+    letters = str(text)
+    start = len(letters[: update.index].encode())
+    if update.op == "insert":
+        text.insert(start, update.value)
     else:
-        del text[start : start + len(letters[index].encode())]
-    return {}
+        del text[start : start + len(letters[update.index].encode())]
 
 
-def read(doc: Doc[Any]) -> Json:
-    return {"value": str(doc.get("text", type=Text))}
-
-
-serve({"name": "Yrs text", "style": "state", "spec": "strong-list"}, update, read)
+serve(yrs_doc(edit, sys.argv[-1], name="Yrs text", spec="strong-list", value=lambda d: str(d.get("text", type=Text))))
