@@ -116,8 +116,8 @@ func (s *Series) Adopt(step Step) bool {
 func (s *Series) Probe(ctx context.Context, o Options) (Step, error) {
 	defer func() { s.probed = true }()
 	return s.take(ctx, o, command{"check", exhaustiveLimits, func(r *run) (found outcome, err error) {
-		const forms = 2 // the steps of random runs mix them all
-		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], forms, r.sharingRuns(r.sides[0]))
+		const forms, runs = 2, 50 // the steps of random runs add to these
+		f, err := sample.Sharing(r.ctx, r.sides[0], r.pool[0], forms, runs)
 		if f != nil {
 			found.Findings = []*model.Finding{f}
 		}

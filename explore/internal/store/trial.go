@@ -129,10 +129,13 @@ func (m *Machine) diagnose(t trial, want, got model.Effect) error {
 		varies = varies || e != first
 		shows = shows || e.Read != first.Read || e.Refused != first.Refused
 	}
+	steady := !slices.ContainsFunc(again, func(e model.Effect) bool { return e != got })
 	learnt := model.Learnt{Side: m.problem.Side, Evidence: model.Evidence{Call: verbs[t.call.verb()], Searched: want, Live: got}}
 	switch {
 	case t.call == 0 && !varies:
 		return model.Learnt{Side: m.problem.Side, Traits: model.Traits{Rereads: true}}
+	case shows && steady && t.call != 0 && m.problem.Info.CanClone && m.clonesDiffer(append(t.route, t.call)):
+		learnt.NoClone = true // what the cache holds came from a copy that went wrong on the way
 	case shows || t.how == onClone && (got.Read != want.Read || got.Refused != want.Refused):
 		return model.Nondeterministic
 	case varies || t.how == onClone:

@@ -39,7 +39,7 @@ func (f fault) isSame(g fault) bool {
 }
 
 func (f fault) compare(g fault) int {
-	return cmp.Or(f.Updates-g.Updates, f.Replicas-g.Replicas, f.Elements-g.Elements, len(f.Steps)-len(g.Steps))
+	return cmp.Or(f.Updates-g.Updates, f.Replicas-g.Replicas, f.Elements-g.Elements, len(f.Steps)-len(g.Steps), slices.Compare(f.Steps, g.Steps))
 }
 
 // plainest takes one hazard after another out of a fault, for as long as it still fails.

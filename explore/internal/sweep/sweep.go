@@ -241,8 +241,10 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 		c.spent -= took
 	case errors.Is(cause, model.TooLarge):
 		c.ended = true
+	case cause == nil: // every update was refused
+		c.fail(&setback{text: step.Summary, rejected: c.hazard.role == awkward})
 	default:
-		c.fail(&setback{text: step.Summary, rejected: cause == nil && c.hazard.role == awkward}) // every update was refused
+		c.fail(&setback{text: words.NoVerdict(cause)})
 	}
 }
 
@@ -263,8 +265,9 @@ func (s *sweep) blame(f fault) fault {
 // startAgain forgets the checks that rest on something which one climb has since found wanting.
 func (s *sweep) startAgain(except *climb) {
 	for _, c := range s.climbs(claimed, awkward, candidate, beyond) {
-		if c != except && !c.isRandom() && c.setback == nil {
-			*c = climb{rungs: c.rungs, hazard: c.hazard, ended: c.ended}
+		// What was found wanting may also be why a step had no verdict.
+		if c != except && !c.isRandom() && (c.setback == nil || c.setback.Counterexample == nil && !c.setback.rejected) {
+			*c = climb{rungs: c.rungs, hazard: c.hazard, ended: c.ended && c.setback == nil}
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -242,6 +243,46 @@ func TestTooLittleIsNeverAPass(t *testing.T) {
 	r := enginetest.Must(Run(ctx, set, run.Options{Reach: strings.Replace(floors, "async:3", "async:4", 1), Progress: interrupt}))
 	if wantText(t, r, "INCOMPLETE", "interrupted"); r.Reach != floors {
 		t.Errorf("a step that was cut short gives the reach %s", r.Reach)
+	}
+}
+
+func TestWhatOneStepFindsWantingTheOthersGiveUpToo(t *testing.T) {
+	// The default clone copies the mark, and so brings a removed element back.
+	gone := new(int)
+	set := impls.Type[map[string]*int]{
+		Spec: "two-phase",
+		New:  func(_, _ int) map[string]*int { return map[string]*int{} },
+		Update: func(s map[string]*int, u impls.Update) (any, error) {
+			if u.Kind == "remove" {
+				s[u.Element] = gone
+			} else if s[u.Element] != gone {
+				s[u.Element] = nil
+			}
+			return nil, nil
+		},
+		Merge: func(s, from map[string]*int) error {
+			for element, mark := range from {
+				if s[element] != gone {
+					s[element] = mark
+				}
+			}
+			return nil
+		},
+		Read: func(s map[string]*int) []string {
+			return slices.DeleteFunc(slices.Collect(maps.Keys(s)), func(element string) bool { return s[element] == gone })
+		},
+	}
+	wantText(t, swept(t, set, floors, report.Pass), "So no state is copied")
+
+	// Only with a second element does it show that this dump leaves something out.
+	hides := enginetest.GrowOnly(func(t *enginetest.Type) {
+		t.Dump = func(buf []byte, b *enginetest.Bag) []byte { return strconv.AppendBool(buf, b.Items["a"]) }
+	})
+	var stages []string
+	o := run.Options{Reach: "async:3.0.2", Progress: func(_ float64, stage string) { stages = append(stages, stage) }}
+	wantText(t, enginetest.Must(Run(t.Context(), hides, o)), "So no dump is used", "2x3x1 2x2x2")
+	if last := stages[len(stages)-1]; last != "async states, 3 updates on 2 replicas" {
+		t.Errorf("the check that trusted the dump is not made again: the last is %q", last)
 	}
 }
 
