@@ -205,7 +205,7 @@ func (s *search) level(ctx context.Context, size int) error {
 				break
 			}
 			// The last run of a level must be a small part of it.
-			jobs, most = append(jobs, j), min(most, 1+j.number/(8*len(s.workers)))
+			jobs, most = append(jobs, j), min(most, 1+j.number/(2*len(s.workers)))
 		}
 		return jobs
 	}
@@ -225,7 +225,7 @@ func (s *search) level(ctx context.Context, size int) error {
 					began := time.Now()
 					w.doAll(jobs)
 					fit := moment * time.Duration(len(jobs)) / max(time.Since(began), 1)
-					jobs = take(jobs, int(min(max(fit, 1), longestRun, 2*time.Duration(len(jobs)))))
+					jobs = take(jobs, int(min(max(fit, 1), longestRun, 4*time.Duration(len(jobs)))))
 				}
 			})
 			return w.stopped

@@ -46,25 +46,26 @@ func (m *Machine) verify(waiting []expectation) []expectation {
 
 	m.expected.running = func(call int) int16 {
 		next := sort.Search(len(m.probes), func(i int) bool { return int(m.probes[i].first) > call })
-		return m.probes[max(next-1, 0)].of.origin
+		if next == 0 {
+			return 0
+		}
+		return m.probes[next-1].of.origin
 	}
 	m.driver.Reset()
 	m.batch++
 	m.audits, m.merged = m.audits[:0], m.merged[:0]
 	b, s := m.builder(), scratch{}
-	for planned := m.planned; len(planned) > 0; {
-		if planned = b.queueProbes(planned, waiting, &s); !b.runProbes() {
-			break
+	for planned, last := m.planned, len(m.planned) == 0; !last; {
+		planned = b.queueProbes(planned, waiting, &s)
+		if last = len(planned) == 0; last && s.handle != 0 {
+			m.driver.Drop(s.handle)
+			for _, call := range m.merged {
+				b.auditSource(call)
+			}
 		}
-	}
-	if s.handle != 0 {
-		m.driver.Drop(s.handle)
-		for _, call := range m.merged {
-			b.auditSource(call)
+		if !b.runProbes() {
+			planned = nil
 		}
-		m.expected.running = nil
-		m.driver.Flush()
-		b.audit()
 	}
 	return slices.DeleteFunc(waiting, func(w expectation) bool { return w.settled })
 }
