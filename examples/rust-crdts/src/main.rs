@@ -7,9 +7,9 @@ use smol_str::SmolStr;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() {
-    let orswot =
-        Type::new(|_, _| Orswot::<SmolStr, u8>::new()).name("crdts Orswot").spec("add-wins").portable();
-    let orswot = orswot.restart_by_serde().read(|set| set.read().val).update(|set, u| {
+    let orswot = Type::new(|_, _| Orswot::<SmolStr, u8>::new()).name("crdts Orswot").spec("add-wins");
+    let orswot = orswot.portable().tolerates(&["fifo", "duplicates"]).restart_by_serde();
+    let orswot = orswot.read(|set| set.read().val).update(|set, u| {
         let element = SmolStr::new(&u.element);
         let seen = set.contains(&element);
         let op = match u.op.as_str() {
