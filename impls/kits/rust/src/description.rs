@@ -156,7 +156,8 @@ impl<S: 'static> Type<S> {
         self.claim("updates", updates)
     }
 
-    /// Tells [`sweep`](Self::sweep) the weakest network that the type claims: a network's name, `duplicates`, `gaps`.
+    /// Tells [`sweep`](Self::sweep) what the type claims to withstand: the name of its weakest network, and any of
+    /// `duplicates`, `gaps` and `skew`.
     pub fn tolerates(self, hazards: &[&str]) -> Self {
         self.claim("tolerates", hazards)
     }

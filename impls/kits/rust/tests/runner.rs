@@ -65,8 +65,13 @@ fn every_way_to_copy_covers_the_same_histories() {
 }
 
 #[test]
-fn random_runs_its_command() {
+fn random_and_sweep_run_their_commands() {
     assert_holds(&set().random(&["--runs=20", "--saved="]), &["PASS", "20 random"]);
+    let overwrites = catch_unwind(|| set().merge(Set::clone_from).sweep(&["--for=2s", "--saved="]));
+    assert_holds(
+        overwrites.unwrap_err().downcast_ref::<String>().unwrap(),
+        &["sweep did not pass", "FAIL", "hazard"],
+    );
 }
 
 #[test]
@@ -77,6 +82,26 @@ fn clones_that_share_are_given_up() {
         .merge(|set, from| set.borrow_mut().extend(from.borrow().clone()))
         .read(|set| set.borrow().clone());
     assert_holds(&shared.check(&SMALL), &["PASS", "all 25 histories", "replay"]);
+}
+
+#[test]
+fn a_fault_in_a_skipped_field_is_still_found() {
+    #[derive(Clone, Default, serde::Serialize)]
+    struct Tiring {
+        set: Set,
+        #[serde(skip)]
+        has_merged: bool,
+    }
+    let merges_once = Type::new(|_, _| Tiring::default())
+        .spec("grow-only")
+        .update(|tiring, u| Ok(tiring.set.insert(u.element.clone())))
+        .merge(|tiring, from| {
+            if !std::mem::replace(&mut tiring.has_merged, true) {
+                tiring.set.extend(from.set.clone());
+            }
+        })
+        .read(|tiring| tiring.set.clone());
+    assert_holds(&failure(merges_once, &[]), &["FAIL", "breaks spec"]);
 }
 
 #[test]
@@ -107,7 +132,7 @@ fn an_endless_loop_fails_the_test() {
     let stuck = set().merge(|_, _| loop {
         thread::park();
     });
-    assert_holds(&failure(stuck, &["--call-timeout=300ms"]), &["no answer within 300ms", "merge"]);
+    assert_holds(&failure(stuck, &["--call-timeout=300ms"]), &["within 300ms", "endless loop"]);
 }
 
 fn explode() {
