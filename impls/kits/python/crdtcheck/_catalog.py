@@ -13,7 +13,7 @@ from ._errors import Opaque
 ATOMS: frozenset[type] = frozenset({str, int, float, bool, bytes, type(None)})
 """Values that never change, and whose repr tells them apart."""
 
-CODE = (type, types.FunctionType, types.ModuleType, types.MethodDescriptorType, types.EllipsisType, Source)
+CODE = (type, types.FunctionType, types.ModuleType, types.MethodDescriptorType, Source)
 
 
 def digest(text: str) -> str:

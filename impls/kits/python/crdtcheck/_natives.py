@@ -75,6 +75,7 @@ _Twister: Any = random.Random.__base__
 NATIVES: dict[type, Native] = {
     object: Native(lambda _: (), object.__new__, lambda *_: None),
     types.SimpleNamespace: Native(lambda _: (), types.SimpleNamespace.__new__, lambda *_: None),
+    types.EllipsisType: Native(lambda _: (), lambda _: ...),
     list: Native(list.__iter__, list.__new__, list.extend),
     tuple: Native(tuple.__iter__, lambda cls, *items: tuple.__new__(cls, items)),
     set: Native(set.__iter__, set.__new__, set.update, 1, True),

@@ -17,6 +17,10 @@ Request = dict[str, Any]
 
 _DONE, _REFUSED = "{}", '{"refused":true}'
 _MOST_REMEMBERED = 32 << 20  # characters
+_MERGE_RETURNED = (
+    "merge returned another replica, but must change its first argument. If it does, return None; "
+    "if the library's values never change, keep each in a list or an attribute, and replace it there"
+)
 
 
 class _States(dict[int, Any]):
@@ -109,9 +113,10 @@ class Replicas:
             return _DONE
 
         def merge(handle: int, source: int) -> str:
-            result = described.merge(states[handle], states[source])
-            if result is not None:
-                settle(result)
+            state, other = states[handle], states[source]
+            result = described.merge(state, other)
+            if result is not None and type(result := settle(result)) is type(state) and result is not state:
+                raise Misuse(_MERGE_RETURNED)
             return _DONE
 
         def deliver(handle: int, _: int) -> str:

@@ -1,6 +1,7 @@
 """What serves the checker's connections during a test: copies of the test's process, or else its threads."""
 
 import contextlib
+import glob
 import hmac
 import json
 import os
@@ -28,8 +29,8 @@ class Workers:
         self.printed, self.faults = folder / "printed", folder / "faults"
         self.faults.touch()
         self._output = self.printed.open("a", buffering=1, encoding="utf-8", errors="backslashreplace")
-        # A copy has none of the other threads, and their locks stay held. macOS has threads that Python does not see.
-        self.parallel = sys.platform == "linux" and threading.active_count() == 1
+        # A copy has none of the other threads, and their locks stay held. Only Linux lists the native ones too.
+        self.parallel = len(glob.glob("/proc/self/task/*")) == 1
         self._cleanup = contextlib.ExitStack()
         self._cleanup.enter_context(self._output)
         self._lifeline = [self._cleanup.enter_context(end) for end in socket.socketpair()]
