@@ -66,9 +66,9 @@ export class Guard {
     const restore = () => printers.forEach(([owner, name], i) => { owner[name] = originals[i] })
     printers.forEach(([owner, name], i) => {
       owner[name] = (/** @type {unknown[]} */ ...args) => {
-        if (this.#prints > mostPrints) return true
         if (this.#prints++ < mostPrints) return originals[i].apply(owner, args)
-        return originals[1].call(process.stderr, 'crdtcheck: the type prints a lot; the rest is left out\n')
+        if (this.#prints === mostPrints + 1) originals[1].call(process.stderr, 'crdtcheck: the type prints a lot; the rest is left out\n')
+        return name === 'write' && originals[i].call(owner, '', ...args.slice(1)) // its callback may be awaited
       }
     })
     return restore
