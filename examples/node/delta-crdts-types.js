@@ -30,8 +30,11 @@ serve({
   lwwreg: valued('lwwreg', 'register', (register, { value, time }) => register.write(time, value)),
   mvreg: valued('mvreg', 'multi-value', (register, { value }) => register.write(value)),
   rga: valued('rga', 'strong-list', (list, { op, index, value }) => op === 'insert' ? list.insertAt(index, value) : list.removeAt(index)),
-  ormap: valued('ormap', 'map(multi-value)', (map, { op, path: [key], value }) => {
-    if (op === 'write') return map.applySub(key, 'mvreg', 'write', value)
-    return Object.hasOwn(map.value(), key) ? map.remove(key) : REFUSED
-  })
+  ormap: {
+    ...valued('ormap', 'map(multi-value)', (map, { op, path: [key], value }) => {
+      if (op === 'write') return map.applySub(key, 'mvreg', 'write', value)
+      return Object.hasOwn(map.value(), key) ? map.remove(key) : REFUSED
+    }),
+    value: (map) => ({ ...map.value() })
+  }
 })

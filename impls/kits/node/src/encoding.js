@@ -109,7 +109,8 @@ class Encoder extends Walk {
       text += `,"items":${list}`
     }
     if (!Object.isExtensible(object)) text += ',"closed":true'
-    const fields = this.#fields(object, keysOf(object, kind))
+    // Listing keys costs as much as there are bytes, and outside a replica bytes are only bytes.
+    const fields = builtin.bytes && !prototype && !this.manner.live ? '{}' : this.#fields(object, keysOf(object, kind))
     if (builtin === plainObject && !prototype && !text && fields[0] === '{' && !Object.hasOwn(object, '$')) return fields
     return `{"$":${quote(kind.name)}${text}${fields === '{}' ? '' : `,"fields":${fields}`}}`
   }

@@ -82,7 +82,7 @@ export interface Type<S extends object = any> {
   portable?: boolean
   /** A state does not carry the messages that its replica has parked. */
   omitsParked?: boolean
-  /** For `sweep`: the weakest network that the type claims, and "duplicates" or "gaps". */
+  /** For `sweep`: the weakest network that the type claims, and any of "duplicates", "gaps" and "skew". */
   tolerates?: readonly string[]
   /** Changes with your code, so that checkpoints of other versions are not used. */
   build?: string

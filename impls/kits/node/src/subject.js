@@ -47,7 +47,7 @@ export class Subject {
     this.#standIn = byExport ? type.export : type.dump || undefined
     // With nothing to stand in, the defaults are offered even so: their first answer tells the user what is hidden.
     const byFields = type.dump === undefined && !byExport
-    const clonesFields = type.clone === undefined && !(hides && this.#standIn)
+    const clonesFields = type.clone === undefined && (byFields || !hides)
     const dumps = byFields || this.#standIn
     const { restart, join, flush } = type
     const can = { batch: true, clone: type.clone || clonesFields, dump: dumps, ordered: byFields && !type.ordered, show: dumps || type.show, restart, join, export: type.export, flush }

@@ -38,12 +38,12 @@ const data = [
   () => new Map([[1, 2]]), () => new Map([[2, 1]]), () => new Map([[{ x: 1 }, 2]]),
   () => new Date(1), () => new Date(2), () => /a\//, () => /a\//g, () => Object.assign(/a\//g, { lastIndex: 1 }),
   () => Uint8Array.of(1), () => Uint8Array.of(2), () => Int8Array.of(1), () => Buffer.from([1]), () => Uint8Array.of(1).buffer,
-  () => new DataView(Uint8Array.of(1).buffer), () => Float64Array.of(-0), () => Float64Array.of(0), () => Object.assign(Uint8Array.of(1), { more: 1 }),
+  () => new DataView(Uint8Array.of(1).buffer), () => Float64Array.of(-0), () => Float64Array.of(0),
   () => [{}, {}], () => twice({}), () => twice(new Map()), () => [new Map(), new Map()], () => [Buffer.from('a'), Buffer.from('a')],
   () => cycle({}, (a) => { a.x = a }), () => cycle({}, (a) => { a.x = { x: a } }), () => cycle(new Set(), (a) => a.add(a))
 ]
 const states = [...data, () => key, () => ({ [key]: 1 }), () => ({ [key]: 2 }), () => ({ ascending }), () => ({ ascending: descending }),
-  () => field({ get: getter }), () => field({ set: getter }), () => new EventEmitter()]
+  () => field({ get: getter }), () => field({ set: getter }), () => new EventEmitter(), () => Object.assign(Uint8Array.of(1), { more: 1 })]
 
 const dump = (value, catalog, more) => encode(value, catalog, { live: true, sorted: true, ...more })
 

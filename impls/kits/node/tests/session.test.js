@@ -37,6 +37,7 @@ test('hello says what copies and dumps', async () => {
     [{ ...counter, ordered: true, ignore: ['id'] }, 'fields', 'some fields', 'clone dump'],
     [{ ...counter, clone: false, dump: false }, undefined, undefined, ''],
     [{ ...hidden, dump: () => 1 }, undefined, undefined, 'dump'],
+    [{ ...hidden, dump: false }, undefined, undefined, ''],
     [exported, undefined, 'export', 'dump'],
     [{ ...exported, flush () {}, deliver () {} }, 'fields', 'fields', 'clone dump ordered']
   ]) {
