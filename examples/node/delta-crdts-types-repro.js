@@ -31,6 +31,11 @@ for (const [name, first, second] of [['ewflag', 'enable', 'disable'], ['dwflag',
   console.log(`${name}: a peer ignores the delta of the ${second} that follows`)
 }
 
+const [map] = two('ormap')
+map.applySub('__proto__', 'mvreg', 'write', 'x')
+assert.deepEqual([Object.keys(map.value()), map.value() instanceof Set], [[], true])
+console.log('ormap: the value of the key __proto__ becomes the prototype of what is read')
+
 const [set] = two('rworset')
 set.add('a')
 set.add('a')

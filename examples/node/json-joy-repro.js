@@ -1,4 +1,4 @@
-// Without the checker: the first write to an empty multi-value register is lost in the binary encoding of its patch.
+// Two faults of json-joy, without the checker.
 import assert from 'node:assert/strict'
 import { Patch, s } from 'json-joy/lib/json-crdt/index.js'
 import { ModelWithExt, ext } from 'json-joy/lib/json-crdt-extensions/index.js'
@@ -12,4 +12,9 @@ direct.applyPatch(patch)
 encoded.applyPatch(Patch.fromBinary(patch.toBinary()))
 
 assert.deepEqual([source, direct, encoded].map((model) => model.view().it), [['x'], ['x'], []])
-console.log('x was written; a peer that gets the patch as bytes reads nothing')
+console.log('x was written to an empty register; a peer that gets the patch as bytes reads nothing')
+
+const model = ModelWithExt.create(s.obj({}))
+model.api.obj([]).set(JSON.parse('{"__proto__":"x"}'))
+assert.deepEqual([model.api.obj([]).has('__proto__'), Object.keys(model.view())], [true, []])
+console.log('the key __proto__ was set; the object has it, and its view does not')
