@@ -24,5 +24,5 @@ func sweepFlags(f *searchFlags) {
 	f.fs.DurationVar(&f.o.For, "for", 0, "the time to take, as in 90s or 2h (default 30s)")
 	f.fs.StringVar(&f.o.Reach, "reach", "", "repeat the coverage that an earlier sweep printed, however long that takes")
 	f.fs.DurationVar(&f.o.Timeout, "timeout", 0, "stop after this long, with exit 3; for use with --reach")
-	f.fs.DurationVar(&f.o.CallTimeout, "call-timeout", 0, "time allowed for one call into the set (default: an eighth of --for, from 2s to 10s)")
+	f.fs.DurationVar(&f.o.CallTimeout, "call-timeout", 0, "time allowed for one call into the set (default: from 2s to 10s, as --for allows)")
 }

@@ -26,7 +26,9 @@ func claimOf(subject run.Subject) (claim, error) {
 	for _, name := range []network.Name{network.Sync, network.Async, network.Causal, network.FIFO, network.Unordered} {
 		known = append(known, string(name))
 		usable := subject.Style == impls.Delta || name.CarriesMessages() == (subject.Style == impls.Op)
-		if usable && (name != network.Sync || says(string(name))) {
+		// A weaker network has all their schedules, so these two are only there to tell what the type needs.
+		needless := name == network.Sync && !says(string(name)) || name == network.FIFO && says(string(network.Unordered))
+		if usable && !needless {
 			c.networks = append(c.networks, name)
 		}
 	}

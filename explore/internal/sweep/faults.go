@@ -35,7 +35,7 @@ func (f fault) counts() bool {
 // isSame takes two faults for one if they need the same hazard and show in the same way.
 func (f fault) isSame(g fault) bool {
 	wrongReads := []model.Property{model.Spec, model.Convergence, model.Gaps}
-	return (f.hazard == g.hazard || f.hazard.reorders() && g.hazard.reorders()) && (f.Property == g.Property || f.breaks(wrongReads...) && g.breaks(wrongReads...))
+	return f.hazard == g.hazard && (f.Property == g.Property || f.breaks(wrongReads...) && g.breaks(wrongReads...))
 }
 
 func (f fault) compare(g fault) int {
@@ -77,6 +77,7 @@ func (l *ladder) spare(f fault) {
 			c.lower(f.Updates - 1)
 		case c.hazard == f.hazard:
 			c.lower(f.Updates)
+			c.aim = c.top
 		}
 	}
 }

@@ -51,6 +51,8 @@ type rungs struct {
 	examinedAt int
 	// share is its part of the time, relative to the others.
 	share float64
+	// early gives it some time before the floors: where calls are slow, random runs find most faults long before a check does.
+	early bool
 }
 
 // One update cannot conflict with another.
@@ -66,7 +68,7 @@ var (
 		{replicas: 4, elements: 1, share: 1},
 		{replicas: 5, elements: 1, share: 0.5},
 		{replicas: 2, elements: 3, share: 0.5},
-		{replicas: 4, elements: 2, ops: 20, runs: 4, floor: 1, aim: 100, share: 0.5},
+		{replicas: 4, elements: 2, ops: 30, runs: 4, floor: 1, aim: 100, share: 0.5, early: true},
 		{ops: 200, runs: 2, aim: 10, share: 1},
 	}
 	hazardRungs = []rungs{
@@ -74,7 +76,7 @@ var (
 		{replicas: 3, elements: 1, aim: 2, share: 1.5},
 		{replicas: 2, elements: 2, aim: 3, share: 1},
 		{replicas: 3, elements: 2, share: 1},
-		{replicas: 4, elements: 2, ops: 40, runs: 2, aim: 50, share: 0.25},
+		{replicas: 4, elements: 2, ops: 30, runs: 4, aim: 100, share: 0.25, early: true},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, aim: 3, top: 4, share: 0.5}}
 	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
@@ -202,9 +204,6 @@ func (l *ladder) climbs(roles ...role) (all []*climb) {
 	}
 	return all
 }
-
-// reorders reports whether the hazard is one of the networks that bring messages out of causal order.
-func (h *hazard) reorders() bool { return network.Name(h.key).LeavesGaps() }
 
 // includes reports whether h is the other hazard, or adds to it.
 func (h *hazard) includes(other *hazard) bool {

@@ -6,16 +6,21 @@ import (
 	"time"
 )
 
-// choose returns the climb to take a step of, or nil. What a pass needs comes first.
-// Among equals it is the one that will then have had the least time for its share.
-func choose(climbs []*climb, left time.Duration) *climb {
-	climbs = slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || !c.fits(left) })
-	if slices.ContainsFunc(climbs, (*climb).isNeeded) {
-		climbs = slices.DeleteFunc(climbs, func(c *climb) bool { return !c.isNeeded() })
-	} else if len(climbs) == 0 {
-		return nil
+// choose returns the climb to take a step of, or nil. Of those in the first group that has
+// any, it is the one that will then have had the least time for its share.
+func choose(climbs []*climb, left, length time.Duration) *climb {
+	for _, group := range []func(*climb) bool{
+		// The smallest check shows if states grow without end, which a random run must know.
+		func(c *climb) bool { return c == climbs[0] && c.isNeeded() && c.height == 0 && !c.wasCut },
+		func(c *climb) bool { return c.early && c.held < c.aim && c.spent < length/16 },
+		(*climb).isNeeded,
+		func(c *climb) bool { return c.fits(left) },
+	} {
+		if some := slices.DeleteFunc(slices.Clone(climbs), func(c *climb) bool { return !c.isOpen() || !group(c) }); len(some) > 0 {
+			return slices.MinFunc(some, func(a, b *climb) int { return cmp.Compare(a.burden(), b.burden()) })
+		}
 	}
-	return slices.MinFunc(climbs, func(a, b *climb) int { return cmp.Compare(a.burden(), b.burden()) })
+	return nil
 }
 
 func (c *climb) isNeeded() bool { return c.isOpen() && c.isBelowFloor() && c.hazard.role != candidate }
@@ -30,7 +35,7 @@ func (c *climb) burden() float64 {
 
 // fits reports whether the next step is worth beginning. One that is cut short may still have found a fault.
 func (c *climb) fits(left time.Duration) bool {
-	return c.isNeeded() || c.held < c.aim && c.expected/2 <= left || c.expected <= left
+	return c.held < c.aim && c.expected/2 <= left || c.expected <= left
 }
 
 // allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
@@ -41,7 +46,7 @@ func (c *climb) allowance(left, length time.Duration) time.Duration {
 	return max(left/2, 3*c.expected, length/5)
 }
 
-// pace predicts the first step of a climb from those of the others.
+// pace predicts the first step of a climb from those of the checks so far.
 type pace struct {
 	took time.Duration
 	work float64

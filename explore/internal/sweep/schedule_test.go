@@ -17,7 +17,7 @@ func simulate(unit, length time.Duration) (l *ladder, left time.Duration) {
 	climbs := l.climbs(claimed, awkward)
 	var p pace
 	for left = length; left > 0; {
-		c := choose(climbs, left)
+		c := choose(climbs, left, length)
 		if c == nil {
 			break
 		}
@@ -26,7 +26,7 @@ func simulate(unit, length time.Duration) (l *ladder, left time.Duration) {
 			work *= math.Pow(8, float64(c.next()-firstOps))
 		}
 		took := time.Duration(work * float64(unit))
-		if c.spent, left = c.spent+took, left-took; c.height == 0 {
+		if c.spent, left = c.spent+took, left-took; c.height == 0 && !c.isRandom() {
 			p.learn(c, took, climbs)
 		}
 		c.pass(run.Step{Report: &report.Report{Histories: uint64(work)}}, took)
@@ -52,7 +52,7 @@ func TestTheTimeIsUsedAndShared(t *testing.T) {
 func TestWhatAPassNeedsComesFirst(t *testing.T) {
 	l, _ := simulate(time.Second, 50*time.Second)
 	for _, c := range l.climbs(claimed, awkward) {
-		if c.held > c.floor {
+		if c.held > c.floor && !c.early {
 			t.Errorf("%s %+v got to %d while the time was too short for the floors", c.hazard.key, c.rungs, c.held)
 		}
 	}

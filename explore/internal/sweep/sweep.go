@@ -9,6 +9,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -24,6 +25,8 @@ const (
 	stepsEnd    = 0.98
 	overtimeEnd = 1.05
 )
+
+const usualLength, leastCallTimeout, mostCallTimeout = 30 * time.Second, 2 * time.Second, 10 * time.Second
 
 type sweep struct {
 	*ladder
@@ -60,6 +63,9 @@ func Run(ctx context.Context, set impls.Set, o run.Options) (*report.Report, err
 	}
 	s.overtime, cancel = context.WithTimeout(context.WithoutCancel(ctx), s.until(overtimeEnd))
 	defer cancel()
+	if o.CallTimeout == 0 && s.length > 0 && set != nil {
+		set = patient{set, min(2*s.base.CallTimeout, mostCallTimeout)}
+	}
 	o.CallTimeout = s.base.CallTimeout
 	return run.WithSaved(s.ctx, set, o, func() (*report.Report, error) {
 		return run.WithSeries(s.overtime, set, s.base, func(series *run.Series) (*report.Report, error) {
@@ -72,8 +78,15 @@ func Run(ctx context.Context, set impls.Set, o run.Options) (*report.Report, err
 	})
 }
 
+// patient gives an adapter's calls longer than a Go type's. One stall ends the sweep, with no replay to confirm it.
+type patient struct {
+	impls.Set
+	callTimeout time.Duration
+}
+
+func (p patient) Open(time.Duration) (impls.Session, error) { return p.Set.Open(p.callTimeout) }
+
 func (s *sweep) configure(o run.Options) error {
-	const usualLength, leastCallTimeout, mostCallTimeout = 30 * time.Second, 2 * time.Second, 10 * time.Second
 	s.base = run.Options{Spec: o.Spec, Specs: o.Specs, NoSymmetry: o.NoSymmetry, Workers: o.Workers, Memory: o.Memory, CallTimeout: o.CallTimeout}
 	rest := o
 	rest.For, rest.Reach, rest.Timeout, rest.Saved, rest.Progress, rest.Notify = 0, "", 0, "", nil, nil
@@ -155,9 +168,9 @@ func (s *sweep) open(reach string) error {
 // climb takes steps until a point in time, or until none is left that should fit. With hopeful, it also tries those that should not.
 func (s *sweep) climb(climbs []*climb, end float64, hopeful bool) error {
 	for left := s.until(end); left > 0 && s.ctx.Err() == nil; left = s.until(end) {
-		c := choose(climbs, left)
+		c := choose(climbs, left, s.length)
 		if c == nil && hopeful {
-			c = choose(climbs, math.MaxInt64)
+			c = choose(climbs, math.MaxInt64, s.length)
 		}
 		if c == nil {
 			break
@@ -183,7 +196,8 @@ func (s *sweep) step(c *climb) error {
 	case err != nil && c.hazard.role == claimed && s.faults == nil:
 		return err
 	case err != nil:
-		c.fail(&setback{text: err.Error(), rejected: c.hazard.role == awkward})
+		firstLine, _, _ := strings.Cut(err.Error(), "\n")
+		c.fail(&setback{text: firstLine, rejected: c.hazard.role == awkward})
 		return nil
 	case c.hazard.role == claimed && s.series.Adopt(step):
 		s.notes = step.Notes
@@ -227,7 +241,7 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 		f := s.blame(fault{step.Counterexample, c.hazard, step.Declined})
 		c.fail(&setback{fault: f, rejected: f.hazard.role == awkward && !f.counts()})
 	case step.Verdict == report.Pass, cause == nil && c.isRandom(): // a few random runs may have no update that is accepted
-		if c.height == 0 {
+		if c.height == 0 && !c.isRandom() {
 			s.pace.learn(c, took, s.climbs(claimed, awkward, candidate, beyond))
 		}
 		c.pass(step, took)

@@ -96,9 +96,6 @@ func TestAFaultIsListedOnceAtItsSmallest(t *testing.T) {
 	wantFaults(t, r, "r1 add a; r2 remove a; r2 merge r1")
 	wantText(t, r, "restarts fails See counterexample 1.", "name __proto__ fails See counterexample 1.")
 
-	if r = swept(t, enginetest.Named("faulty-stuck-buffer"), "fifo:2.2,unordered:2", report.Fail); r.Others != nil || r.Counterexample.Replicas != 2 {
-		t.Errorf("two networks give %s", text(r))
-	}
 	// Its deltas are states, so a delivery shows the same fault as a merge.
 	deltas := enginetest.GrowOnly(func(t *enginetest.Type) {
 		t.Merge = func(b, from *enginetest.Bag) error { b.Items = maps.Clone(from.Items); return nil }
