@@ -42,6 +42,7 @@ type Report struct {
 
 	// Histories counts the distinct histories covered, the empty one included.
 	// Unless the verdict is a pass, it counts those of at most CompletedOps updates.
+	// In a sweep, both are those of the largest check on the default network.
 	Histories uint64 `json:"histories"`
 	// CompletedOps is the largest bound on updates that was searched to the
 	// end and held, or -1.

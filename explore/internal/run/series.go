@@ -65,7 +65,7 @@ type Subject struct {
 // Subject opens the set.
 func (s *Series) Subject(ctx context.Context, o Options) (Subject, error) {
 	r, err := s.newRun(ctx, o, exhaustiveLimits)
-	if err == nil {
+	if err == nil && s.set != nil { // pose says what is wrong with none
 		err = s.Open(ctx)
 	}
 	if err == nil {
@@ -188,7 +188,7 @@ func (s *Series) take(ctx context.Context, o Options, c command) (step Step, err
 	}
 	step.Stopped, step.Growth, step.Notes = found.Stopped, found.growth, r.notes
 	step.Declined = r.violation != nil && (r.violation.Err != nil || r.violation.Property == model.Refusal)
-	step.Suspect = found.Findings != nil && found.counterexamples == nil
+	step.Suspect = (found.Findings != nil || r.unconfirmed != nil) && found.counterexamples == nil
 	step.Report, err = r.result(c.name, found)
 	return step, err
 }

@@ -52,7 +52,7 @@ func (s *sweep) result() *report.Report {
 	default:
 		out.Verdict, out.Summary = report.Pass, words.Swept(len(s.subject.Candidates) > 0, out.Meets)
 	}
-	if s.merges > 0 {
+	if s.merges > 0 || s.growth.Report != nil {
 		out.Summary += words.Bounded(s.merges, s.merges*timesForRandom) + s.growth.Growth
 	}
 	if s.growth.Report != nil && s.faults == nil {

@@ -249,6 +249,8 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 		c.fail(&setback{text: step.Summary})
 	case errors.Is(cause, context.DeadlineExceeded) || errors.Is(cause, context.Canceled):
 		c.expected, c.wasCut = 2*took, true
+	case errors.Is(cause, model.NoFixedPoint) && isOwn && c.held > firstOps:
+		c.ended, s.growth = true, step // a bound would weaken all other steps, for the sake of this one
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && s.merges == 0:
 		// What has held with no bound holds with one.
 		s.merges, s.growth = boundedMerges, step

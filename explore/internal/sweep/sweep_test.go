@@ -205,6 +205,16 @@ func TestNoFixedPointGivesABoundedVerdict(t *testing.T) {
 	r := swept(t, counts, floors, report.Pass)
 	wantText(t, r, "at most 3 merges", "brings no new update, yet changes the state", ",merges:3")
 	wantText(t, swept(t, counts, r.Reach, report.Pass), "at most 3 merges")
+
+	// Growth that needs four updates leaves the smaller checks without a bound.
+	late := enginetest.GrowOnly(func(t *enginetest.Type) {
+		enginetest.AfterUpdate(func(b *enginetest.Bag) error { b.Count++; return nil })(t)
+		enginetest.AfterMerge(func(b, _ *enginetest.Bag) { b.Count += min(b.Count/4, 1) })(t)
+	})
+	r = swept(t, late, strings.Replace(floors, "async:3", "async:5", 1), report.Pass)
+	if wantText(t, r, "In a larger check", "yet changes the state"); r.Reach != floors {
+		t.Errorf("the reach is %s", r.Reach)
+	}
 }
 
 func TestWithNoClaimItSaysWhatIsMet(t *testing.T) {
@@ -333,6 +343,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 	}{
 		"chooses its own bounds":     {set, run.Options{Ops: 3}},
 		"goes without --for":         {set, run.Options{For: time.Second, Reach: "async:2"}},
+		"the set is nil":             {nil, run.Options{}},
 		"must not be negative":       {set, run.Options{For: -1}},
 		`unknown hazard "seeded"`:    {set, run.Options{Reach: "seeded:2"}},
 		"a name and numbers":         {set, run.Options{Reach: "async:-1"}},

@@ -63,6 +63,9 @@ func Faults(n int) string {
 
 // Bounded follows any of those for a type with no fixed point.
 func Bounded(merges, inRandomRuns int) string {
+	if merges == 0 {
+		return " In a larger check the states have no fixed point."
+	}
 	return fmt.Sprintf(" The states have no fixed point, so all of this is for schedules of at most %d merges or deliveries, and random runs of %d.", merges, inRandomRuns)
 }
 
