@@ -42,6 +42,22 @@ func (f fault) compare(g fault) int {
 	return cmp.Or(f.Updates-g.Updates, f.Replicas-g.Replicas, f.Elements-g.Elements, len(f.Steps)-len(g.Steps), slices.Compare(f.Steps, g.Steps))
 }
 
+// blame finds the plainest form of a fault, and keeps it if it counts. A reach that is repeated is spared nothing.
+func (s *sweep) blame(f fault) *setback {
+	f = s.plainest(f)
+	b := &setback{fault: f, rejected: f.hazard.role == awkward && !f.counts()}
+	if h := f.hazard; h.failure == nil || b.isWorse(h.failure) {
+		h.failure = b
+	}
+	if f.counts() {
+		s.keep(f)
+	}
+	if s.length > 0 {
+		s.spare(f)
+	}
+	return b
+}
+
 // plainest takes one hazard after another out of a fault, for as long as it still fails.
 func (s *sweep) plainest(f fault) fault {
 	for f.hazard.parent != nil && !f.breaks(model.Hang) { // each replay would hang as long
@@ -68,6 +84,8 @@ func (s *sweep) keep(f fault) {
 func (l *ladder) spare(f fault) {
 	for _, c := range l.climbs(claimed, awkward, candidate, beyond) {
 		switch {
+		case !f.counts():
+			c.ended = c.ended || c.hazard == f.hazard // one example is enough
 		case f.breaks(model.Isolation):
 			c.ended = true // shared memory upsets every search
 		case !c.hazard.includes(f.hazard):

@@ -24,6 +24,8 @@ type hazard struct {
 	// without takes that one thing out of a counterexample.
 	without func(*report.Counterexample) history.Schedule
 	climbs  []*climb
+	// failure is the smallest that needs this hazard, whichever step found it.
+	failure *setback
 }
 
 // role is what a failure under a hazard means.
@@ -79,7 +81,7 @@ var (
 		{replicas: 4, elements: 2, ops: 30, runs: 4, aim: 100, share: 0.25, early: true},
 	}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, aim: 3, top: 4, share: 0.5}}
-	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
+	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, aim: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
 	beyondRungs    = []rungs{
 		{replicas: 2, elements: 1, floor: firstOps, top: 4, share: 1},
 		{replicas: 3, elements: 1, top: 3, share: 1},

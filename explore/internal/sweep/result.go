@@ -106,10 +106,7 @@ func (s *sweep) row(h *hazard) report.Hazard {
 	row.Completed = uncovered(row.Completed, row.Completed)
 	row.Partial = uncovered(row.Partial, slices.Concat(row.Completed, row.Partial))
 	row.Unreached = uncovered(row.Unreached, slices.Concat(row.Completed, row.Partial))
-	if i := slices.IndexFunc(s.faults, func(f fault) bool { return f.hazard == h }); i >= 0 {
-		worst = &setback{fault: s.faults[i]}
-	}
-	if worst != nil {
+	if worst = cmp.Or(h.failure, worst); worst != nil {
 		s.explain(&row, worst)
 	}
 	return row

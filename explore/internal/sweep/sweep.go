@@ -238,8 +238,7 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	isOwn := c.hazard.role == claimed || c.hazard.role == awkward
 	switch cause := step.Stopped; {
 	case step.Counterexample != nil:
-		f := s.blame(fault{step.Counterexample, c.hazard, step.Declined})
-		c.fail(&setback{fault: f, rejected: f.hazard.role == awkward && !f.counts()})
+		c.fail(s.blame(fault{step.Counterexample, c.hazard, step.Declined}))
 	case step.Verdict == report.Pass, cause == nil && c.isRandom(): // a few random runs may have no update that is accepted
 		if c.height == 0 && !c.isRandom() {
 			s.pace.learn(c, took, s.climbs(claimed, awkward, candidate, beyond))
@@ -262,20 +261,6 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	default:
 		c.fail(&setback{text: words.NoVerdict(cause)})
 	}
-}
-
-// blame finds the plainest form of a fault, and keeps it if it counts.
-func (s *sweep) blame(f fault) fault {
-	if f = s.plainest(f); f.counts() {
-		if s.keep(f); s.length > 0 {
-			s.spare(f)
-		}
-	} else if s.length > 0 {
-		for _, c := range f.hazard.climbs {
-			c.ended = true // one example is enough
-		}
-	}
-	return f
 }
 
 // startAgain forgets the checks that rest on something which one climb has since found wanting.

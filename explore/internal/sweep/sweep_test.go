@@ -95,6 +95,7 @@ func TestAFaultIsListedOnceAtItsSmallest(t *testing.T) {
 	r := swept(t, enginetest.Named("faulty-timestamp-tie"), "async:3.3.2.0.0.0.0.2,restarts:2,skew:2,empty:2,proto:2", report.Fail)
 	wantFaults(t, r, "r1 add a; r2 remove a; r2 merge r1")
 	wantText(t, r, "restarts fails See counterexample 1.", "name __proto__ fails See counterexample 1.")
+	wantText(t, swept(t, enginetest.Named("faulty-timestamp-tie"), "proto:2", report.Fail), "async states fails See counterexample 1.")
 
 	// Its deltas are states, so a delivery shows the same fault as a merge.
 	deltas := enginetest.GrowOnly(func(t *enginetest.Type) {
