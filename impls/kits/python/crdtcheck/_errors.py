@@ -1,5 +1,6 @@
 """What can go wrong in a call, and how it is told."""
 
+import itertools
 import os
 import traceback
 
@@ -31,7 +32,8 @@ def trace(error: BaseException) -> str:
         lines.append(f"after {summary}" if told else summary)
         for frame in reversed(traceback.extract_tb(cause.__traceback__, limit=-30)):
             if not frame.filename.startswith(_OWN_FOLDER) and f"{os.sep}asyncio{os.sep}" not in frame.filename:
-                lines.append(f"  at {frame.name} ({frame.filename}:{frame.lineno}) {frame.line or ''}".rstrip())
+                file = frame.filename.rpartition(f"site-packages{os.sep}")[2]
+                lines.append(f"  at {frame.name} ({file}:{frame.lineno}) {frame.line or ''}".rstrip())
         told.append(cause)
         cause = cause.__cause__ if cause.__suppress_context__ else cause.__context__
-    return "\n".join(lines)
+    return "\n".join(line for line, _ in itertools.groupby(lines))  # a recursion repeats its frame
