@@ -25,6 +25,9 @@ import (
 )
 
 // Config adds to what the command line knows. A name here hides a built-in one.
+//
+// A set that cannot be opened is an error only for verify and for the commands that name it. Unless
+// it is an [impls.Type] with a Name, it could be hiding any built-in set, so those are refused too.
 type Config struct {
 	Sets  []impls.Set
 	Specs []*spec.Spec

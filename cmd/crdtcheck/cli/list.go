@@ -58,10 +58,7 @@ func (a *app) listCommand() command {
 				if err := wantArgs(args, 0, 0, "list"); err != nil {
 					return 0, err
 				}
-				all, err := a.listing()
-				if err != nil {
-					return 0, err
-				}
+				all := a.listing()
 				if *asJSON {
 					return exitPass, report.EncodeJSON(a.stdout, all)
 				}
@@ -71,10 +68,13 @@ func (a *app) listCommand() command {
 	}
 }
 
-func (a *app) listing() (listing, error) {
+func (a *app) listing() listing {
 	all := listing{Format: report.Format, Networks: listedNetworks, Properties: listedProperties}
-	sets, err := a.sets()
-	for _, set := range sets {
+	for _, set := range a.sets() {
+		if set.err != nil {
+			a.notify("left out a set that cannot be opened: " + set.err.Error())
+			continue
+		}
 		all.Sets = append(all.Sets, listed{Name: set.Name, About: set.About, Style: set.Style, Spec: set.Spec, Kinds: set.Kinds})
 	}
 	none, _ := spec.Lookup(spec.None)
@@ -85,7 +85,7 @@ func (a *app) listing() (listing, error) {
 	for _, s := range specs {
 		all.Specs = append(all.Specs, listed{Name: s.Name, About: s.About, Type: cmp.Or(s.Type, "set"), Kinds: s.Kinds})
 	}
-	return all, err
+	return all
 }
 
 func (a *app) printListing(all listing) error {

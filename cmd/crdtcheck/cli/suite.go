@@ -34,16 +34,18 @@ func (e expectation) isMetBy(r *report.Report) bool {
 
 // suite returns the rows of verify: the user's sets, which should pass, then the built-in ones.
 func (a *app) suite() ([]expectation, error) {
-	sets, err := a.sets()
 	var own []expectation
 	rows := slices.Concat(paperRows(), correctRows(), repairedRows(), faultRows(), valueRows(), listRows())
-	for _, set := range sets {
+	for _, set := range a.sets() {
+		if set.err != nil {
+			return nil, set.err
+		}
 		if !set.builtin {
 			own = append(own, expectation{[]string{"check", set.Name}, holds})
 			rows = slices.DeleteFunc(rows, func(row expectation) bool { return slices.Contains(row.words[1:], set.Name) })
 		}
 	}
-	return append(own, rows...), err
+	return append(own, rows...), nil
 }
 
 // paperRows pins what an independent model says of the paper's algorithms.
