@@ -14,8 +14,9 @@
 //   - two updates have each seen the other.
 //
 // The specification none takes any kind that begins with "add" or "remove", and gives no
-// verdict if no two reads share a clock. A specification of your own gets the logged
-// times if every update has one, and Lamport times otherwise.
+// verdict if no two reads share a clock. Under one that allows several reads, such as
+// any-wins, reads with the same clock must also be equal. A specification of your own
+// gets the logged times if every update has one, and Lamport times otherwise.
 //
 // Of the wrong reads, the one that has seen the fewest updates is reported, for one
 // element. Its history is cut down to a schedule, in which the updates are numbered

@@ -81,6 +81,13 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, memory *budget
 	case err != nil:
 		return fmt.Errorf("%s: %w", r.Set, err)
 	}
+	// Where several reads are allowed, replicas can meet the specification and still diverge.
+	if s.Allows != nil {
+		r.Properties = append(r.Properties, "convergence")
+		if _, _, err := compareEqualClocks(ctx, log, s, r); err != nil || r.Verdict == report.Fail {
+			return err
+		}
+	}
 	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Every read meets %s: %s and %s at %s.",
 		s.Name, words.Count(reads, "read"), words.Count(updates, "update"), words.Count(len(log.Replicas), "replica"))
 	if unseen > 0 {

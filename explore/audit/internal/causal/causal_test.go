@@ -275,6 +275,29 @@ func flipping(updates int) (lines []line) {
 	return append(lines, line{Replica: "n", Op: "read", Elements: []string{"a"}, Clock: map[string]int{"n": updates}})
 }
 
+func TestALenientSpecificationStillNeedsConvergence(t *testing.T) {
+	anyWins, err := spec.Lookup("any-wins")
+	if err != nil {
+		t.Fatal(err)
+	}
+	both := map[string]int{"r1": 1, "r2": 1}
+	for _, reader := range []string{"r1", "r2"} {
+		lines := []line{
+			{Replica: "r1", Op: "add", Element: "a", Clock: map[string]int{"r1": 1}},
+			{Replica: "r2", Op: "remove", Element: "a", Clock: map[string]int{"r2": 1}},
+			{Replica: "r1", Op: "read", Elements: []string{"a"}, Clock: both},
+			{Replica: reader, Op: "read", Elements: []string{"a"}, Clock: both},
+		}
+		if r := check(t, anyWins, lines); r.Verdict != report.Pass {
+			t.Errorf("%s reads the same: %s. %s", reader, r.Verdict, r.Summary)
+		}
+		lines[3].Elements = nil
+		if r := check(t, anyWins, lines); r.Verdict != report.Fail || r.Counterexample.Property != "convergence" {
+			t.Errorf("%s settles the race the other way: %s. %s", reader, r.Verdict, r.Summary)
+		}
+	}
+}
+
 func TestLongRunsAreCutShort(t *testing.T) {
 	for name, want := range map[string][]string{
 		"remove-add-wins": {"r1 add a", "r1 remove a", "r1 expect {}"},

@@ -22,34 +22,44 @@ type hashedRead struct {
 	hash xxh3.Uint128
 }
 
-// checkConvergence checks that reads with equal clocks are equal.
+// checkConvergence checks that reads with equal clocks are equal, and nothing else.
 func checkConvergence(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Report) error {
+	compared, across, err := compareEqualClocks(ctx, log, s, r)
+	if err != nil || r.Verdict == report.Fail {
+		return err
+	}
+	reads, _, _ := coverage(log)
+	if compared == 0 {
+		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", words.Count(reads, "read"))
+		return nil
+	}
+	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Reads with the same clock are the same: %s among %s, %d of them between two replicas.",
+		words.Count(compared, "comparison"), words.Count(reads, "read"), across)
+	r.Assumptions = append(r.Assumptions, "Reads were compared with each other by a 128-bit hash, and with no specification.")
+	return nil
+}
+
+// compareEqualClocks makes r a failure if two reads with the same clock differ. It
+// counts the comparisons, and those of them across two replicas.
+func compareEqualClocks(ctx context.Context, log *causallog.Log, s *spec.Spec, r *report.Report) (compared, across int, err error) {
 	reads := hashReads(log)
 	slices.SortFunc(reads, func(a, b hashedRead) int { return compareReads(a.read, b.read) })
-	repeats, across := 0, 0
 	for i := 1; i < len(reads); i++ {
 		a, b := reads[i-1], reads[i]
 		switch {
 		case ctx.Err() != nil:
-			return ctx.Err()
+			return compared, across, ctx.Err()
 		case a.Compare(b.Clock) != 0:
 		case a.hash != b.hash:
 			explainDivergence(log, s, a.read, b.read, r)
-			return nil
+			return compared, across, nil
 		case a.Replica == b.Replica:
-			repeats++
+			compared++
 		default:
-			across++
+			compared, across = compared+1, across+1
 		}
 	}
-	if repeats+across == 0 {
-		r.Verdict, r.Summary = report.Incomplete, fmt.Sprintf("The log has %s, but no two with the same clock, so nothing was checked.", words.Count(len(reads), "read"))
-		return nil
-	}
-	r.Verdict, r.Summary = report.Pass, fmt.Sprintf("Reads with the same clock are the same: %s among %s, %d of them between two replicas.",
-		words.Count(repeats+across, "comparison"), words.Count(len(reads), "read"), across)
-	r.Assumptions = append(r.Assumptions, "Reads were compared with each other by a 128-bit hash, and with no specification.")
-	return nil
+	return compared, across, nil
 }
 
 func hashReads(log *causallog.Log) []hashedRead {

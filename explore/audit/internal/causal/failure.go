@@ -104,14 +104,17 @@ func namesOf(log *causallog.Log, lanes []int) (names []string) {
 
 // argument gives the specification's reasons, and ties the schedule to the log.
 func (f failure) argument(d *drawing) (claims []spec.Claim) {
-	for _, reason := range d.events[len(d.events)-1].Reasons {
+	last := d.events[len(d.events)-1]
+	for _, reason := range last.Reasons {
 		claims = append(claims, reason.Because...)
 	}
 	if f.seen == 0 {
 		return []spec.Claim{{Text: fmt.Sprintf("No update of %s has been seen.", f.element)}}
 	}
-	if d.spec.Allows != nil {
-		claims = append(claims, spec.Claim{Text: d.spec.Allows(d.within(d.clocks[d.events[len(d.events)-1].Step.Replica]), f.reads[0].has).Error()})
+	if f.property == "spec" && d.spec.Allows != nil {
+		if err := d.spec.Allows(d.within(d.clocks[last.Step.Replica]), f.reads[0].has); err != nil {
+			claims = append(claims, spec.Claim{Text: err.Error()})
+		}
 	}
 	var where spec.Claim
 	var places []string
