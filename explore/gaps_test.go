@@ -29,6 +29,16 @@ func TestEveryCorrectBuiltinSetKeepsGaps(t *testing.T) {
 	}
 }
 
+func TestLongRunsSayWhereGapsWereNotJudged(t *testing.T) {
+	t.Parallel()
+	for ops, said := range map[int]bool{12: false, 13: true} {
+		r := random(named("or-set-buffered"), explore.Options{Runs: 1, Ops: ops, Replicas: 2, Network: "fifo", Properties: []string{"gaps"}})
+		if slices.Contains(r.Assumptions, "A read was not held to gaps while more than 12 updates were early or missing.") != said {
+			t.Errorf("%d updates: %q", ops, r.Assumptions)
+		}
+	}
+}
+
 func TestGapsOfOtherSpecifications(t *testing.T) {
 	t.Parallel()
 	o := explore.Options{Replicas: 2, Ops: 3, Elements: 1, Network: "unordered", Properties: []string{"gaps"}}

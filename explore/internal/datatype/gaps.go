@@ -31,7 +31,7 @@ func (t *typed) BreaksGaps(sure, doubtful []history.Update, read model.Read) []s
 
 // breaksGaps argues from the sure updates, if none of the doubtful ones would help.
 func breaksGaps(s *spec.Spec, sure, doubtful []history.Update, read any) []spec.Claim {
-	// Only a long run has more. It gets the benefit of the doubt.
+	// Only a long run has more. It gets the benefit of the doubt, as words.Limits says.
 	if len(doubtful) > model.MaxOps || allowsWithSome(s, sure, doubtful, read) {
 		return nil
 	}

@@ -90,5 +90,6 @@ func Limits(p *model.Problem) []string {
 		when{!p.RunsUnread() && (p.Traits.ReadWrites || !p.Info.CanDump), "Replicas were read after every step, which would hide a fault that a read repairs."},
 		when{p.NeedsSpare(), "The set's states cannot be copied, so a late state waited in an extra replica that made no updates."},
 		when{p.Network.LeavesGaps() && p.CheckSpec, "The specification was applied only where nothing had arrived out of causal order; elsewhere only convergence can be."},
+		when{p.CheckGaps && p.Ops > model.MaxOps, fmt.Sprintf("A read was not held to gaps while more than %d updates were early or missing.", model.MaxOps)},
 		when{untried != nil, NotTried + strings.Join(untried, ", ") + "."})
 }
