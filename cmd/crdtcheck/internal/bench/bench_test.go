@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
 // small gives each element as many updates between merges as the paper does.
@@ -28,11 +30,11 @@ func mustRun(t testing.TB, c Config) *Report {
 // tally is a replica that counts what is asked of it.
 type tally struct{ adds, removes, wins, merges int }
 
-func (c *tally) add(int, uint64)        { c.adds++ }
-func (c *tally) remove(uint64)          { c.removes++ }
-func (c *tally) removeWins(int, uint64) { c.wins++ }
-func (c *tally) merge(replica)          { c.merges++ }
-func (c *tally) size() Size             { return Size{Bytes: float64(c.merges)} }
+func (c *tally) Add(rwset.ReplicaID, uint64)        { c.adds++ }
+func (c *tally) Remove(uint64) bool                 { c.removes++; return true }
+func (c *tally) RemoveWins(rwset.ReplicaID, uint64) { c.wins++ }
+func (c *tally) merge(replica)                      { c.merges++ }
+func (c *tally) size() Size                         { return Size{Bytes: float64(c.merges)} }
 
 func TestWorkload(t *testing.T) {
 	const updates = longestTurn + 50_001
@@ -73,10 +75,10 @@ func TestSizesByHand(t *testing.T) {
 	} {
 		r := contenders[i].newReplica(2)
 		for _, e := range []uint64{1, 2} {
-			r.add(0, e)
-			r.removeWins(0, e)
+			r.Add(0, e)
+			r.RemoveWins(0, e)
 		}
-		r.add(0, 1)
+		r.Add(0, 1)
 		if got := r.size(); got != want {
 			t.Errorf("%s: got %+v, want %+v", contenders[i].name, got, want)
 		}

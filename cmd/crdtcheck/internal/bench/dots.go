@@ -1,6 +1,10 @@
 package bench
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/crdtcheck/crdtcheck/impls/rwset"
+)
 
 type dot struct {
 	client int32
@@ -9,7 +13,7 @@ type dot struct {
 
 type vector []uint64
 
-func (v vector) next(client int) dot {
+func (v vector) next(client rwset.ReplicaID) dot {
 	v[client]++
 	return dot{int32(client), v[client]}
 }

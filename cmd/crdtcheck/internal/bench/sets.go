@@ -5,11 +5,11 @@ import (
 	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
-// replica is one client's copy of a set under measurement.
+// replica is one client's copy of a set under measurement. Its updates are those of the libraries.
 type replica interface {
-	add(client int, e uint64)
-	remove(e uint64)
-	removeWins(client int, e uint64)
+	Add(by rwset.ReplicaID, e uint64)
+	Remove(e uint64) bool
+	RemoveWins(by rwset.ReplicaID, e uint64)
 	// merge takes a replica of the same type.
 	merge(from replica)
 	size() Size
@@ -28,30 +28,20 @@ var contenders = []contender{
 	{"repaired", func(int) replica { return new(repaired) }},
 }
 
-// corrected is the rwset library itself.
-type corrected struct{ set rwset.Set[uint64] }
+// corrected is the rwset library itself, and repaired the coverset library.
+type (
+	corrected struct{ rwset.Set[uint64] }
+	repaired  struct{ coverset.Set[uint64] }
+)
 
-func (c *corrected) add(client int, e uint64)        { c.set.Add(rwset.ReplicaID(client), e) }
-func (c *corrected) remove(e uint64)                 { c.set.Remove(e) }
-func (c *corrected) removeWins(client int, e uint64) { c.set.RemoveWins(rwset.ReplicaID(client), e) }
-func (c *corrected) merge(from replica)              { c.set.Merge(&from.(*corrected).set) }
+func (c *corrected) merge(from replica) { c.Merge(&from.(*corrected).Set) }
+func (c *corrected) size() Size         { return librarySize(c.Len(), c.Stats()) }
 
-func (c *corrected) size() Size {
-	stats := c.set.Stats()
-	return sizeOf(c.set.Len(), stats.Remembered, stats.Entries, stats.Adds+stats.Removes+stats.Runs)
-}
+func (r *repaired) merge(from replica) { r.Merge(&from.(*repaired).Set) }
+func (r *repaired) size() Size         { return librarySize(r.Len(), rwset.Stats(r.Stats())) }
 
-// repaired is the coverset library itself.
-type repaired struct{ set coverset.Set[uint64] }
-
-func (r *repaired) add(client int, e uint64)        { r.set.Add(coverset.ReplicaID(client), e) }
-func (r *repaired) remove(e uint64)                 { r.set.Remove(e) }
-func (r *repaired) removeWins(client int, e uint64) { r.set.RemoveWins(coverset.ReplicaID(client), e) }
-func (r *repaired) merge(from replica)              { r.set.Merge(&from.(*repaired).set) }
-
-func (r *repaired) size() Size {
-	stats := r.set.Stats()
-	return sizeOf(r.set.Len(), stats.Remembered, stats.Entries, stats.Adds+stats.Removes+stats.Runs)
+func librarySize(present int, stats rwset.Stats) Size {
+	return sizeOf(present, stats.Remembered, stats.Entries, stats.Adds+stats.Removes+stats.Runs)
 }
 
 // orSet is the optimized OR-set. As in the libraries, an add replaces the ids that
@@ -63,9 +53,9 @@ type orSet struct {
 
 func newORSet(clients int) *orSet { return &orSet{newDotMap(), make(vector, clients)} }
 
-func (s *orSet) add(client int, e uint64)   { s.adds.replace(e, s.seen.next(client)) }
-func (s *orSet) remove(e uint64)            { s.adds.clear(e) }
-func (s *orSet) removeWins(_ int, e uint64) { s.remove(e) }
+func (s *orSet) Add(by rwset.ReplicaID, e uint64)       { s.adds.replace(e, s.seen.next(by)) }
+func (s *orSet) Remove(e uint64) bool                   { return s.adds.clear(e) }
+func (s *orSet) RemoveWins(_ rwset.ReplicaID, e uint64) { s.Remove(e) }
 
 func (s *orSet) merge(from replica) {
 	other := from.(*orSet)
@@ -84,16 +74,16 @@ type algorithm3 struct {
 	wins *dotMap
 }
 
-func (s *algorithm3) add(client int, e uint64) {
+func (s *algorithm3) Add(by rwset.ReplicaID, e uint64) {
 	// A present element has no removeWins to clear.
-	if wasPresent := s.adds.replace(e, s.seen.next(client)); !wasPresent {
+	if wasPresent := s.adds.replace(e, s.seen.next(by)); !wasPresent {
 		s.wins.clear(e)
 	}
 }
 
-func (s *algorithm3) removeWins(client int, e uint64) {
+func (s *algorithm3) RemoveWins(by rwset.ReplicaID, e uint64) {
 	if s.adds.clear(e) {
-		s.wins.replace(e, s.seen.next(client))
+		s.wins.replace(e, s.seen.next(by))
 	}
 }
 

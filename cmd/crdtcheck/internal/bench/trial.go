@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"time"
+
+	"github.com/crdtcheck/crdtcheck/impls/rwset"
 )
 
 const (
@@ -87,11 +89,11 @@ func apply(r replica, client int, batch []update) {
 	for _, u := range batch {
 		switch e := uint64(u.element); u.kind {
 		case add:
-			r.add(client, e)
+			r.Add(rwset.ReplicaID(client), e)
 		case remove:
-			r.remove(e)
+			r.Remove(e)
 		case removeWins:
-			r.removeWins(client, e)
+			r.RemoveWins(rwset.ReplicaID(client), e)
 		}
 	}
 }
