@@ -106,7 +106,7 @@ type Tally struct {
 
 // Counterexample is a schedule that breaks a property.
 type Counterexample struct {
-	// Property is spec, convergence, merge-laws or sequential; agreement for a
+	// Property is spec, convergence, merge-laws, sequential or gaps; agreement for a
 	// comparison; or one that is always checked: refusal, error, hang,
 	// isolation, invariant, expect.
 	Property string `json:"property"`

@@ -23,18 +23,18 @@ type own struct {
 	alphabet *model.Alphabet
 }
 
-// MostOwnUpdates is how many updates an own type may list.
-const MostOwnUpdates = model.MaxKinds
+// mostOwnUpdates is how many updates an own type may list.
+const mostOwnUpdates = model.MaxKinds
 
 // stepWords cannot begin an update, since a schedule would read them as something else.
-var stepWords = []string{"send", "merge", "deliver", "flush", "restart", "expect", "at"}
+var stepWords = slices.Concat(verbs, []string{"at"})
 
 // Own returns the type with these updates, each some words, and a specification of the Type "own". An error completes "the type ...".
 func Own(s *spec.Spec, updates []string) (model.DataType, error) {
 	if len(updates) == 0 {
 		return nil, errors.New("lists no updates, so there is nothing to check")
-	} else if len(updates) > MostOwnUpdates {
-		return nil, fmt.Errorf("lists %d updates; the limit is %d", len(updates), MostOwnUpdates)
+	} else if len(updates) > mostOwnUpdates {
+		return nil, fmt.Errorf("lists %d updates; the limit is %d", len(updates), mostOwnUpdates)
 	}
 	t := &own{spec: s}
 	var kinds []string

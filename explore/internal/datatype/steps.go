@@ -12,6 +12,9 @@ import (
 	"github.com/crdtcheck/crdtcheck/history"
 )
 
+// verbs begin the steps that are no updates.
+var verbs = []string{"send", "merge", "deliver", "flush", "restart", "expect"}
+
 // namesElement reports whether a step has the form of a set's update, as in "r1 add a".
 func namesElement(step history.Step) bool { return step.Verb == history.Apply && step.Args == nil }
 
@@ -48,11 +51,11 @@ func KeysOf(steps []history.Step) (names []string) {
 // unknownStep says that a step is none of the known updates. Any word that is
 // no verb of a schedule is read as an update, so it may also be a misspelt verb.
 func unknownStep(what string, step history.Step, typed string, known []string) error {
-	verbs := []string{"send", "merge", "deliver", "flush", "restart", "expect"}
-	if slices.ContainsFunc(verbs, func(verb string) bool {
+	resembles := func(verb string) bool {
 		return levenshtein.ComputeDistance(verb, strings.ToLower(words.Clip(step.Kind, 20))) <= 2
-	}) &&
-		!slices.ContainsFunc(known, func(update string) bool { return strings.HasPrefix(update, step.Kind) }) {
+	}
+	begins := func(update string) bool { return strings.HasPrefix(update, step.Kind) }
+	if slices.ContainsFunc(verbs, resembles) && !slices.ContainsFunc(known, begins) {
 		return history.Unknown("verb", step.Kind, slices.Concat(known, verbs))
 	}
 	return history.Unknown(what, words.Clip(typed, 60), known)

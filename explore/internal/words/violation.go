@@ -26,9 +26,11 @@ func claim(updates []history.ID, format string, args ...any) spec.Claim {
 func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summary string, argument []spec.Claim) {
 	name, noun := history.ReplicaName, p.Type.Noun()
 	who, read, other := name(v.Replica), p.Type.Format(v.Read), p.Type.Format(v.Other)
+	var path string
 	if _, value := p.Type.Show(v.Read); value != "" && !v.Other.IsZero() {
 		_, otherValue := p.Type.Show(v.Other)
 		read, other = aroundDifference(value, otherValue)
+		path = firstDifference(value, otherValue)
 	}
 	say := func(format string, args ...any) { summary = fmt.Sprintf(format, args...) }
 	because := func(text string) { argument = []spec.Claim{{Text: text, Updates: v.Seen}} }
@@ -92,11 +94,8 @@ func Violation(p *model.Problem, steps []history.Step, v *model.Violation) (summ
 		say("Merge is not %s: %s and %s are different states.", v.Law.Name, v.Law.Left, v.Law.Right)
 		argument = lawArgument(v, read, other)
 	}
-	if _, value := p.Type.Show(v.Read); value != "" && !v.Other.IsZero() {
-		_, otherValue := p.Type.Show(v.Other)
-		if path := firstDifference(value, otherValue); path != "" {
-			argument = append([]spec.Claim{claim(nil, "The two values first differ at %s.", Clip(path, 200))}, argument...)
-		}
+	if path != "" {
+		argument = append([]spec.Claim{claim(nil, "The two values first differ at %s.", Clip(path, 200))}, argument...)
 	}
 	return summary, argument
 }
