@@ -50,6 +50,7 @@ func (r *Run) settle() {
 	}
 	r.d.Flush()
 	for i := range r.pending {
+		r.d.Poll() // judging a long run can take seconds
 		rec := &r.pending[i]
 		r.settleStep(rec, r.d.Calls[r.unjudged:rec.end])
 		if r.Over() {
