@@ -18,7 +18,8 @@ fn document(name: &str, edit: fn(&mut TransactionMut, &Update)) -> Type<Doc> {
     };
     Type::opaque(move |id, _| new(yrs::ClientID::new(id as u64 + 1)))
         .name(name)
-        .tolerates(&["unordered", "duplicates"])
+        // Any order gives the same in the end, but while an update is missing, what is parked depends on the order.
+        .tolerates(&["causal", "duplicates"])
         .update(move |doc, u| {
             let mut transaction = doc.transact_mut();
             edit(&mut transaction, u);
