@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"slices"
 	"time"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -58,7 +59,9 @@ func (c *climb) pass(step run.Step, took time.Duration) {
 	if c.expected = c.spent / time.Duration(c.held); !c.isRandom() {
 		// Time grows more slowly than the histories do while a fixed cost, or a cache, accounts for some of it.
 		const least, unknown = 3, 6
-		took = max(took, predicted/least) // a check with more replicas may have done this step's work
+		if c.wasCovered() {
+			took = max(took, predicted/least)
+		}
 		growth := float64(unknown)
 		if c.passed.Report != nil {
 			growth = min(float64(step.Histories)/float64(c.passed.Histories), 2*float64(took)/float64(max(c.took, 1)))
@@ -66,6 +69,13 @@ func (c *climb) pass(step run.Step, took time.Duration) {
 		c.expected = time.Duration(float64(took) * max(growth, least))
 	}
 	c.passed, c.took = step, took
+}
+
+// wasCovered reports whether a check with more replicas had already done the last step's work, so that its time tells nothing.
+func (c *climb) wasCovered() bool {
+	return slices.ContainsFunc(c.hazard.climbs, func(other *climb) bool {
+		return !other.isRandom() && other.replicas > c.replicas && other.elements == c.elements && other.held >= c.held
+	})
 }
 
 // fail records a step that did not pass.

@@ -64,7 +64,7 @@ const firstOps = 2
 var (
 	usualRungs = []rungs{
 		{replicas: 2, elements: 1, floor: 3, aim: 4, examinedAt: 3, share: 3},
-		{replicas: 3, elements: 1, floor: 2, aim: 3, share: 4},
+		{replicas: 3, elements: 1, floor: 2, aim: 3, share: 6},
 		{replicas: 2, elements: 2, aim: 3, examinedAt: 3, share: 2},
 		{replicas: 3, elements: 2, share: 2},
 		{replicas: 4, elements: 1, share: 1},

@@ -35,7 +35,7 @@ func (c *climb) burden() float64 {
 
 // fits reports whether the next step is worth beginning. One that is cut short may still have found a fault.
 func (c *climb) fits(left time.Duration) bool {
-	return c.held < c.aim && c.expected/2 <= left || c.expected <= left
+	return c.held < c.aim && c.expected/3 <= left || c.expected <= left
 }
 
 // allowance is how long the next step may take. It is generous, since to cut a step short also ends an adapter's process.
@@ -53,7 +53,8 @@ type pace struct {
 }
 
 func (p *pace) learn(from *climb, took time.Duration, climbs []*climb) {
-	p.took, p.work = p.took+took, p.work+from.firstWork()
+	// The earlier ones fade, since a runtime is slowest at its start.
+	p.took, p.work = p.took/2+took, p.work/2+from.firstWork()
 	for _, c := range climbs {
 		if c.spent == 0 {
 			c.expected = time.Duration(float64(p.took) * c.firstWork() / p.work)
