@@ -1,7 +1,8 @@
 // The nodes of json-joy's JSON CRDT. The argument picks one.
-import { serve } from 'crdtcheck'
+import { REFUSED, serve } from 'crdtcheck'
 import { Patch, s } from 'json-joy/lib/json-crdt/index.js'
 import { ModelWithExt, ext } from 'json-joy/lib/json-crdt-extensions/index.js'
+import { richText } from './rich-text.js'
 
 /** @import { Type } from 'crdtcheck' */
 
@@ -21,7 +22,7 @@ const node = (name, schema, edit) => ({
     return model
   },
   update (model, update) {
-    edit(model.api, update)
+    if (edit(model.api, update) === REFUSED) return REFUSED
     const patch = model.api.flush()
     return patch.ops.length ? patch.toBinary() : null
   },
@@ -33,7 +34,18 @@ const node = (name, schema, edit) => ({
   value: (model) => model.view().it
 })
 
+/** @type {(model: any, index: number, change: object) => void} */
+const applyAt = (model, index, change) => model.api.in('/it').asExt(ext.quill).apply(index ? [{ retain: index }, change] : [change])
+
+const { edit, ...rich } = richText({
+  runs: (model) => model.view().it,
+  insert: (model, index, insert) => applyAt(model, index, { insert }),
+  delete: (model, index) => applyAt(model, index, { delete: 1 }),
+  format: (model, start, end, bold) => applyAt(model, start, { retain: end - start, attributes: { bold: bold || null } })
+})
+
 serve({
+  quill: { ...node('quill', ext.quill.new('abc'), (api, update) => edit(api.model, update)), ...rich },
   val: { ...node('val', s.val(s.con(null)), (api, { value }) => api.val('/it').set(s.con(value))), spec: 'register' },
   obj: {
     ...node('obj', s.obj({}), (api, { op, path: [key], value }) => op === 'write' ? api.obj('/it').set({ [key]: s.con(value) }) : api.obj('/it').del([key])),
