@@ -7,6 +7,7 @@ from typing import Any
 from ._catalog import ATOMS, CODE, Catalog, digest, is_code
 from ._errors import Opaque
 from ._layout import Layout, PerClass
+from ._natives import NATIVES
 
 
 class Seen(dict[int, int]):
@@ -128,7 +129,7 @@ class Dumper:
         layout, name = Layout(cls, self._ignore), catalog.name(cls)
         native, ignored, known = layout.native, layout.ignored, catalog.globals
         entry = native.entry if native.sortable else 0
-        bare = native is Layout(object).native
+        bare = native is NATIVES[object]
         attributes_of = layout.attributes and layout.attributes.__get__
 
         def contents(instance: object, seen: Seen) -> str:
