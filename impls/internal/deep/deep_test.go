@@ -63,7 +63,7 @@ func TestStandardTypes(t *testing.T) {
 		t.Error("locks and pools must come out empty")
 	}
 	if c.when != s.when || c.typ != s.typ || c.address != s.address || !errors.Is(c.err, io.EOF) || c.compare("a", "b") != -1 || !c.less(1, 2) {
-		t.Errorf("a value that is compared with == has changed:\n%s", Describe(c))
+		t.Errorf("a value that is compared with == has changed:\n%s", described(c))
 	}
 	for name, change := range map[string]func(){
 		"atomic.Int64":   func() { c.count.Add(1) },
@@ -87,7 +87,7 @@ func TestStandardTypes(t *testing.T) {
 		}
 	}
 	if c.queue.Len() != 1 || c.queue.Front().Value != "y" || c.queue.Front().Next() != nil {
-		t.Errorf("the copied list is broken: %s", Describe(c.queue))
+		t.Errorf("the copied list is broken: %s", described(c.queue))
 	}
 }
 

@@ -17,10 +17,7 @@ import (
 
 // Describe writes a value out for people, much like JSON, with each field of
 // the outermost struct on a line of its own. Equal values read the same.
-// Locks, loggers and the like are omitted.
-func Describe(value any) string { return describeIn(nil, value) }
-
-// Describe is the package's Describe, less the fields that w ignores.
+// Locks, loggers and the like are omitted, and so are the fields that w ignores.
 func (w *Walker[T]) Describe(v T) string { return describeIn(w.scope, v) }
 
 func describeIn(s *scope, value any) string {

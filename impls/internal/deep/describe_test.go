@@ -35,10 +35,10 @@ self: <cycle>
 other: [nil, 1.5, true, -7, 1970-01-01T00:00:00Z]
 count: 4
 done: <chan int>`
-	if got := Describe(s); got != want {
+	if got := described(s); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
-	if got := Describe(nil) + Describe((*state)(nil)) + Describe(map[string]int{"a": 1}); got != `nilnil{"a": 1}` {
+	if got := described(nil) + described((*state)(nil)) + described(map[string]int{"a": 1}); got != `nilnil{"a": 1}` {
 		t.Errorf("got %s", got)
 	}
 }
@@ -48,7 +48,7 @@ func TestDescribeBoundsWhatSharingMultiplies(t *testing.T) {
 	for range 60 {
 		value = []any{value, value}
 	}
-	if size := len(Describe(value)); size > 10*mostParts {
+	if size := len(described(value)); size > 10*mostParts {
 		t.Errorf("%d bytes", size)
 	}
 }

@@ -51,8 +51,8 @@ func TestIgnoreLeavesOutJustWhatItNames(t *testing.T) {
 		s := linked{left: &link{hits: 7}, right: &link{}, peers: map[string][]link{"a": {{}}}}
 		for name, change := range changes {
 			c, err := w.Copy(s)
-			if err != nil || Describe(c) != Describe(s) {
-				t.Fatalf("ignoring %q: the copy is %s, %v", fields, Describe(c), err)
+			if err != nil || described(c) != described(s) {
+				t.Fatalf("ignoring %q: the copy is %s, %v", fields, described(c), err)
 			}
 			change(c)
 			if want := strings.Contains(hidden, name); (code(c) == code(s)) != want || (w.Describe(c) == w.Describe(s)) != want {
@@ -89,8 +89,8 @@ func TestIgnoreTakesThePathOfAnError(t *testing.T) {
 		if _, err := w.Encode(nil, c); err != nil || copyErr != nil || strings.Contains(w.Describe(c), "chan") {
 			t.Errorf("%T without %s: %v, %v, %s", held, path, copyErr, err, w.Describe(c))
 		}
-		if Describe(c) != Describe(holder{held}) {
-			t.Errorf("%T without %s: the copy is %s", held, path, Describe(c))
+		if described(c) != described(holder{held}) {
+			t.Errorf("%T without %s: the copy is %s", held, path, described(c))
 		}
 	}
 }

@@ -45,7 +45,7 @@ func TestMapsFallBackToReflection(t *testing.T) {
 	want := encoded(t, sampleSet())
 	withLayout(t, checkLayout(essentials, []assumption{{"maps", func() bool { return false }}}))
 	if c := copied(t, sampleSet()); !reflect.DeepEqual(c, sampleSet()) || encoded(t, c) != want {
-		t.Errorf("the copy is %s", Describe(c))
+		t.Errorf("the copy is %s", described(c))
 	}
 	for _, p := range plans().byType {
 		if _, reflected := p.access.(reflectedMap); p.form == mapForm && (!reflected || !p.noShortcuts || p.group != nil) {
@@ -76,7 +76,7 @@ func TestAnUnknownLayoutIsAnError(t *testing.T) {
 	TestDescribe(t)
 	var holder struct{ latest atomic.Pointer[dot] }
 	holder.latest.Store(&dot{1, 2})
-	if got := Describe(&holder); got != "latest: {replica: 1, count: 2}" {
+	if got := described(&holder); got != "latest: {replica: 1, count: 2}" {
 		t.Errorf("got %s", got)
 	}
 }

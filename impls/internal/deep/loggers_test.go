@@ -53,7 +53,7 @@ func TestLoggersAreLeftOut(t *testing.T) {
 	if c.items[0]++; encoded(t, s) == encoded(t, c) {
 		t.Error("the state beside the loggers is lost")
 	}
-	if got, want := Describe(s), "held: <*log.Logger>\nitems: [1]"; got != want {
+	if got, want := described(s), "held: <*log.Logger>\nitems: [1]"; got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

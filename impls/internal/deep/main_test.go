@@ -37,7 +37,9 @@ func copied[T any](t fataler, v T) T {
 		t.Fatalf("Copy: %v", err)
 	}
 	if encoded(t, duplicate) != encoded(t, v) {
-		t.Fatalf("the copy is encoded differently:\n%s\nfrom\n%s", Describe(duplicate), Describe(v))
+		t.Fatalf("the copy is encoded differently:\n%s\nfrom\n%s", described(duplicate), described(v))
 	}
 	return duplicate
 }
+
+func described(value any) string { return new(Walker[any]).Describe(value) }

@@ -125,7 +125,7 @@ func TestAPartMetBeforeItsWhole(t *testing.T) {
 	queue.PushBack(1)
 	c := copied(t, state{queue.PushBack(2), queue})
 	if c.queue.Remove(c.cursor); c.queue.Len() != 1 || c.queue.Back().Value != 1 || queue.Len() != 2 {
-		t.Errorf("got %s", Describe(c))
+		t.Errorf("got %s", described(c))
 	}
 }
 

@@ -77,7 +77,7 @@ func TestUndoGivesWhatAFreshCopyGives(t *testing.T) {
 			runtime.GC() // of all that the copy has let go of
 			// DeepEqual looks each key up, and the encoding reads the slots.
 			if undo.Apply(); !reflect.DeepEqual(c, original) || !reflect.DeepEqual(original, c) || encoded(t, c) != encoded(t, original) {
-				t.Fatalf("it is\n%s\nwant\n%s", Describe(c), Describe(original))
+				t.Fatalf("it is\n%s\nwant\n%s", described(c), described(original))
 			}
 		}
 		undone[undoable]++
