@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"math"
 	"sync"
 	"time"
 
@@ -137,55 +136,6 @@ func newSearch(plan Plan) *search {
 	return s
 }
 
-// job is one shape to check.
-type job struct {
-	shape model.Shape
-	// number counts the jobs of a level in the order that they are handed out.
-	number int
-	// weight is how many shapes it stands for; 0 if another shard counts them.
-	weight uint64
-	// needed: some run has the shape, and it could give a smaller finding than those there are.
-	needed bool
-}
-
-// jobs yields this shard's share of a level, always in the same order.
-func (s *search) jobs(size, skip int) iter.Seq[job] {
-	shared := s.sharedByShards(size)
-	return func(yield func(job) bool) {
-		ordinal, number := 0, 0
-		for next := range s.space.All(size) {
-			j := job{number: number, weight: 1}
-			if s.Symmetry {
-				if j.weight = s.space.Orbit(next); j.weight == 0 {
-					continue
-				}
-			}
-			if ordinal++; (ordinal-1)%s.Shards != s.Shard {
-				if j.weight = 0; !shared {
-					continue
-				}
-			}
-			if number++; number > skip {
-				if j.shape = *next; !yield(j) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// sharedByShards reports whether every shard checks all of a level. Where that
-// is cheap it does, so that all learn at the same size that the shortcut fails.
-func (s *search) sharedByShards(size int) bool {
-	p := s.Sides[0]
-	if s.Shards == 1 || size == p.Ops || size > s.tracker.shortcutUpTo() || !p.CanIntern() {
-		return false
-	}
-	const cheap, shareOfShard = 300_000, 16
-	histories := func(size int) float64 { return s.shapes()[size] * math.Pow(float64(len(p.Labels())), float64(size)) }
-	return histories(size) <= max(cheap, histories(p.Ops)/float64(s.Shards)/shareOfShard)
-}
-
 // level checks all histories of one size.
 func (s *search) level(ctx context.Context, size int) error {
 	if s.Plain && len(s.Sides) == 1 && s.Sides[0].CanIntern() {
@@ -195,37 +145,21 @@ func (s *search) level(ctx context.Context, size int) error {
 	}
 	next, stop := iter.Pull(s.jobs(size, s.tracker.Done))
 	defer stop()
-	var handing sync.Mutex
-	take := func(jobs []job, most int) []job {
-		handing.Lock()
-		defer handing.Unlock()
-		for jobs = jobs[:0]; len(jobs) < most; {
-			j, ok := next()
-			if !ok {
-				break
-			}
-			// The last run of a level must be a small part of it.
-			jobs, most = append(jobs, j), min(most, 1+j.number/(2*len(s.workers)))
-		}
-		return jobs
-	}
 	// The smallest histories are too few to be worth another session.
 	const leastShared = 2
 	workers := s.workers
 	if size < leastShared || size == leastShared && s.Sides[0].Info.Remote {
 		workers = workers[:1]
 	}
+	q := &queue{next: next, workers: len(workers)}
 	group, ctx := errgroup.WithContext(ctx)
 	for _, w := range workers {
 		group.Go(func() error {
 			w.stopped = w.supervisor.Run(ctx, func() {
-				// Neighbouring shapes make many of the same calls, so a worker takes a run of them, as many as it checks in a moment.
-				const moment, longestRun = 50 * time.Millisecond, 64
-				for jobs := take(nil, 1); len(jobs) > 0; {
+				for jobs := q.take(nil, 0); len(jobs) > 0; {
 					began := time.Now()
 					w.doAll(jobs)
-					fit := moment * time.Duration(len(jobs)) / max(time.Since(began), 1)
-					jobs = take(jobs, int(min(max(fit, 1), longestRun, 4*time.Duration(len(jobs)))))
+					jobs = q.take(jobs, time.Since(began))
 				}
 			})
 			return w.stopped

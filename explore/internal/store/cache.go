@@ -35,7 +35,7 @@ type generation struct {
 	full atomic.Bool
 	_    [64]byte // keeps the flag, which every worker polls, off the lock's cache line
 
-	mu    sync.Mutex
+	mu    briefLock
 	room  int64
 	calls table
 	// ran counts the calls that the set has run.
@@ -52,6 +52,19 @@ type generation struct {
 	// byExport holds the first state to give each export, and exports what those states gave.
 	byExport map[xxh3.Uint128]Value
 	exports  map[Value]any
+}
+
+// briefLock is held for microseconds, which is less than it takes to put a worker to sleep and wake it.
+type briefLock struct{ sync.Mutex }
+
+func (l *briefLock) Lock() {
+	const tries = 20_000
+	for range tries {
+		if l.TryLock() {
+			return
+		}
+	}
+	l.Mutex.Lock()
 }
 
 // identity tells states apart. Dumps compare only at one replica, unless the problem shares states.

@@ -91,10 +91,18 @@ func (t *table) put(call Call, result Result, grow func(bytes int, must bool) bo
 	}
 }
 
-// makeRoom doubles a part that is more than half full. Readers may go on using the old entries.
+// makeRoom enlarges a part that is more than half full: a small one by more, since other
+// workers wait meanwhile. Readers may go on using the old entries.
 func (p *part[Entry]) makeRoom(entryBytes int, grow func(bytes int, must bool) bool, move func(*part[Entry], *Entry)) {
-	if size := len(p.entries); p.used >= size/8*5 && grow(size*entryBytes, p.used >= size/8*7) {
-		bigger := newPart[Entry](2 * size)
+	const small = 1 << 21
+	size, times := len(p.entries), 2
+	if p.used < size/8*5 {
+		return
+	} else if size*entryBytes <= small {
+		times = 4
+	}
+	if grow((times-1)*size*entryBytes, p.used >= size/8*7) {
+		bigger := newPart[Entry](times * size)
 		for i := range p.entries {
 			move(&bigger, &p.entries[i])
 		}
