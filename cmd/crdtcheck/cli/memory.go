@@ -31,7 +31,7 @@ var ballast []byte
 
 // tuneCollector lets some garbage pile up, since copying states makes much of it.
 func tuneCollector(memory int64) {
-	const headroomPercent, leastLimit, mostBallast = 35, 64 << 20, 128 << 20
+	const headroomPercent, leastLimit, mostBallast = 25, 64 << 20, 128 << 20
 	if ballast == nil {
 		debug.SetGCPercent(-1)
 		ballast = make([]byte, min(memory/8, mostBallast))

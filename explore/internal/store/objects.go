@@ -49,7 +49,7 @@ func (m *Machine) evictIfDue() {
 	if m.held <= m.room {
 		return
 	}
-	g, share := m.gen, int(m.cache.budget/4)/int(m.cache.machines.Load())
+	g, share := m.gen, int(m.cache.budget/5)/int(m.cache.machines.Load())
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	// With random values no state could be built again.
