@@ -51,7 +51,6 @@ func (m *Machine) verify(waiting []expectation) []expectation {
 		}
 		return m.probes[next-1].of.origin
 	}
-	m.driver.Reset()
 	m.batch++
 	m.audits, m.merged = m.audits[:0], m.merged[:0]
 	b, s := m.builder(), scratch{}
@@ -76,6 +75,7 @@ func (b *builder) queueProbes(planned []uint64, waiting []expectation, s *scratc
 	if b.problem.Info.Remote {
 		most = 1024
 	}
+	b.driver.Reset()
 	for b.probes = b.probes[:0]; len(planned) > 0 && len(b.probes) < most; planned = planned[1:] {
 		w := &waiting[planned[0]>>1%(1<<placeBits)]
 		if result, cached := b.calls.get(w.call); cached { // by another worker, meanwhile
@@ -98,7 +98,6 @@ func (b *builder) queueProbes(planned []uint64, waiting []expectation, s *scratc
 // runProbes caches a batch if all of it gives what it should, and reports whether it did.
 func (b *builder) runProbes() bool {
 	b.driver.Flush()
-	defer b.driver.Reset()
 	if b.audit(); slices.ContainsFunc(b.probes, b.fails) {
 		return false
 	}
