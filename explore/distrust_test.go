@@ -35,6 +35,7 @@ func wantExhaustive(t failer, r *report.Report, want bool) {
 func opaque(set impls.Set) impls.Set { return withoutClone(withoutDump(set)) }
 
 func TestEveryBuiltinFaultIsFoundWithoutCloneAndDump(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	one := explore.Options{Replicas: 2, Elements: 1}
 	for name, o := range map[string]explore.Options{
@@ -268,6 +269,7 @@ func parkingSet(release func(parked []impls.Update) []impls.Update) impls.Type[*
 }
 
 func TestMessagesParkedOutsideTheDump(t *testing.T) {
+	slow(t)
 	o := unsampled(explore.Options{Replicas: 2, Ops: 3, Elements: 2, Network: "unordered"})
 	set := parkingSet(slices.Clip)
 	three := with(o, func(o *explore.Options) { o.Replicas, o.Ops = 3, 2 })
