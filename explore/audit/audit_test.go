@@ -173,3 +173,14 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestASpecificationCalledNoneIsStillApplied(t *testing.T) {
+	const log = `{"replica":"r1","op":"add","element":"a","clock":{"r1":1}}
+{"replica":"r1","op":"read","elements":[],"clock":{"r1":1}}
+{"replica":"r2","op":"read","elements":[],"clock":{"r1":1}}`
+	own := lookup(t, spec.None)
+	own.Present = lookup(t, "add-wins").Present
+	if got := outcome(audit.Reader(t.Context(), "f", strings.NewReader(log), audit.Options{Spec: own})); got != "fail r1 add a; r1 expect {a}" {
+		t.Errorf("got %s", got)
+	}
+}

@@ -34,6 +34,9 @@ func expand(log *causallog.Log, u *update, clock []int) history.Update {
 	}
 }
 
+// judgesNoRead goes by the functions, since users may give "none" one of their own.
+func judgesNoRead(s *spec.Spec) bool { return s.Present == nil && s.Allows == nil }
+
 // KindOf returns the function that maps a log's ops to the kinds of s.
 func KindOf(s *spec.Spec) func(op string) (string, error) {
 	return func(op string) (string, error) {
@@ -43,7 +46,7 @@ func KindOf(s *spec.Spec) func(op string) (string, error) {
 			}
 		}
 		// Convergence does not depend on what an update means.
-		if lone := (spec.Spec{Name: spec.None, Kinds: []string{"add", op}}); s.Name == spec.None && lone.Validate() == nil {
+		if lone := (spec.Spec{Name: spec.None, Kinds: []string{"add", op}}); judgesNoRead(s) && lone.Validate() == nil {
 			return op, nil
 		}
 		const longest = 60
@@ -60,7 +63,7 @@ func Check(ctx context.Context, log *causallog.Log, s *spec.Spec, memory *budget
 	r.Assumptions = append(r.Assumptions,
 		"The verdict is on this one recorded run, not on every run that the set allows.",
 		"Each clock tells exactly which updates its replica had applied.")
-	if s.Name == spec.None {
+	if judgesNoRead(s) {
 		r.Properties = []string{"convergence"}
 		return checkConvergence(ctx, log, s, r)
 	}
