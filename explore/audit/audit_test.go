@@ -184,3 +184,15 @@ func TestASpecificationCalledNoneIsStillApplied(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestAllowsIsNeverAskedAboutNoUpdates(t *testing.T) {
+	const log = `{"replica":"r1","op":"remove","element":"a","clock":{"r1":1}}
+{"replica":"r1","op":"read","elements":["a"],"clock":{"r1":1}}`
+	r, err := audit.Reader(t.Context(), "f", strings.NewReader(log), audit.Options{Spec: lookup(t, "any-wins")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text := strings.Join(r.Counterexample.Explanation, " "); strings.Contains(text, "No update of it has been seen") {
+		t.Errorf("the read had seen a remove, but: %s", text)
+	}
+}

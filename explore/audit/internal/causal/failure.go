@@ -111,7 +111,7 @@ func (f failure) argument(d *drawing) (claims []spec.Claim) {
 	if f.seen == 0 {
 		return []spec.Claim{{Text: fmt.Sprintf("No update of %s has been seen.", f.element)}}
 	}
-	if f.property == "spec" && d.spec.Allows != nil {
+	if f.property == "spec" && d.spec.Allows != nil && len(f.updates) > 0 {
 		if err := d.spec.Allows(d.within(d.clocks[last.Step.Replica]), f.reads[0].has); err != nil {
 			claims = append(claims, spec.Claim{Text: err.Error()})
 		}
