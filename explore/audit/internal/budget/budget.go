@@ -19,23 +19,17 @@ func New(total int64) *Budget { return &Budget{total, total / 8 * 5} }
 
 // Spend fails once more has been spent than there is.
 func (b *Budget) Spend(bytes int) error {
-	if b.left -= int64(bytes); b.left < 0 {
-		return b.exceeded()
-	}
-	return nil
+	b.left -= int64(bytes)
+	return b.Afford(0)
 }
 
 // Afford is Spend for memory that is soon given back.
 func (b *Budget) Afford(bytes int64) error {
-	if bytes > b.left {
-		return b.exceeded()
+	if bytes <= b.left {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("the history is too large to audit in %.6g MiB of memory; allow more with --memory, or record a shorter run", float64(b.total)/(1<<20))
 }
 
 // Left is what has not been spent.
 func (b *Budget) Left() int { return int(min(b.left, math.MaxInt)) }
-
-func (b *Budget) exceeded() error {
-	return fmt.Errorf("the history is too large to audit in %.6g MiB of memory; allow more with --memory, or record a shorter run", float64(b.total)/(1<<20))
-}
