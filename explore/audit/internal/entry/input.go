@@ -1,7 +1,6 @@
 package entry
 
 import (
-	"errors"
 	"fmt"
 	"io"
 )
@@ -88,12 +87,4 @@ func (in *input) refill() int {
 		}
 	}
 	return end
-}
-
-// failure is why the input stopped before its end, if it did.
-func (in *input) failure() error {
-	if errors.Is(in.err, io.EOF) {
-		return nil
-	}
-	return in.err
 }

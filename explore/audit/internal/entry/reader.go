@@ -85,8 +85,9 @@ func (r *Reader) visitNext(visit func(Value) error) (found bool, err error) {
 	if found, r.peeked = r.peeked, false; !found {
 		found, err = r.next()
 	}
-	if failure := r.failure(); failure != nil {
-		err = failure
+	// Input that failed looks cut off to the parser, so its error comes first.
+	if r.err != nil && !errors.Is(r.err, io.EOF) {
+		err = r.err
 	}
 	if err == nil && found {
 		err = visit(Value{r, 0})
@@ -121,7 +122,7 @@ func (r *Reader) next() (found bool, err error) {
 		case c == end:
 			return false, nil
 		case r.closer == 0 && (c == '[' || c == '('):
-			r.closer, r.vectorLine = closerOf(r.take()), r.line
+			r.closer, r.vectorLine = closers[r.take()], r.line
 		case r.closer != 0 && c == r.closer:
 			r.take()
 			r.closer = 0

@@ -3,6 +3,7 @@ package entry
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -65,7 +66,7 @@ func (r *Reader) dispatch(depth int) error {
 }
 
 func (r *Reader) collection(k kind, depth int) error {
-	closer := closerOf(r.take())
+	closer := closers[r.take()]
 	self := len(r.nodes)
 	r.nodes = append(r.nodes, node{kind: k})
 	if r.notation == undecided && k == mapKind {
@@ -153,7 +154,7 @@ func (r *Reader) atom() error {
 	switch k := r.kindOf(word); {
 	case r.peek() == end && (r.notation != columns || k == symbolKind): // only a row needs no closing bracket
 		return errCutOff
-	case r.notation == json && k == symbolKind && !isJSONWord(word):
+	case r.notation == json && k == symbolKind && !slices.Contains(jsonWords, string(word)):
 		return fmt.Errorf("%s is not a JSON value; text needs double quotes", excerpt(word))
 	default:
 		r.leaf(k, from)
@@ -173,14 +174,8 @@ func (r *Reader) kindOf(word []byte) kind {
 	return symbolKind
 }
 
-// isJSONWord allows the three words that Python writes for odd floats.
-func isJSONWord(word []byte) bool {
-	switch string(word) {
-	case "true", "false", "NaN", "Infinity", "-Infinity":
-		return true
-	}
-	return false
-}
+// jsonWords includes the three that Python writes for odd floats.
+var jsonWords = []string{"true", "false", "NaN", "Infinity", "-Infinity"}
 
 func (r *Reader) leaf(k kind, from int) {
 	r.nodes = append(r.nodes, node{k, int32(from), int32(len(r.text)), int32(len(r.nodes) + 1)})
@@ -302,15 +297,7 @@ func describeByte(c int) string {
 	return strconv.QuoteRune(rune(c))
 }
 
-func closerOf(opener int) int {
-	switch opener {
-	case '{':
-		return '}'
-	case '[':
-		return ']'
-	}
-	return ')'
-}
+var closers = [...]int{'{': '}', '[': ']', '(': ')'}
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 

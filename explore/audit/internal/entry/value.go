@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -96,16 +97,13 @@ func (v Value) Items() iter.Seq[Value] {
 // Pairs yields the keys and values of a map.
 func (v Value) Pairs() iter.Seq2[Value, Value] {
 	return func(yield func(Value, Value) bool) {
-		var key Value
-		for item := range v.Items() {
-			if key.Missing() {
-				key = item
-				continue
-			}
-			if !yield(key, item) {
+		nodes := v.r.nodes
+		for key := v.at + 1; key < nodes[v.at].next; {
+			value := nodes[key].next
+			if !yield(Value{v.r, key}, Value{v.r, value}) {
 				return
 			}
-			key = Value{}
+			key = nodes[value].next
 		}
 	}
 }
@@ -113,13 +111,9 @@ func (v Value) Pairs() iter.Seq2[Value, Value] {
 // Fields sets values[i] to the field of the map that is called names[i].
 func (v Value) Fields(names []string, values ...*Value) error {
 	for key, value := range v.Pairs() {
-		word := key.Word()
-		for i, name := range names {
-			if string(word) != name {
-				continue
-			}
+		if i := slices.Index(names, string(key.Word())); i >= 0 {
 			if !values[i].Missing() {
-				return fmt.Errorf("the field %q appears twice", name)
+				return fmt.Errorf("the field %q appears twice", names[i])
 			}
 			*values[i] = value
 		}
