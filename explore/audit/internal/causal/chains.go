@@ -12,18 +12,11 @@ import (
 // That depends on no reader, so it is worked out once.
 type chains [][]*link
 
-// link is the last update of a chain. A nil link is the empty chain.
+// link is the last update of a chain. The zero link is the empty chain.
 type link struct {
 	update  *update
 	earlier *link
 	length  int
-}
-
-func (l *link) size() int {
-	if l == nil {
-		return 0
-	}
-	return l.length
 }
 
 func newChains(log *causallog.Log) chains {
@@ -36,8 +29,9 @@ func newChains(log *causallog.Log) chains {
 			byElement[u.Element] = append(byElement[u.Element], u)
 		}
 	}
+	empty := &link{}
 	for _, u := range inCausalOrder(log) {
-		var longest *link
+		longest := empty
 		own := byElement[u.Element]
 		for replica, count := range u.All() {
 			if replica == int(u.Replica) {
@@ -47,12 +41,12 @@ func newChains(log *causallog.Log) chains {
 			seen := sort.Search(len(own), func(i int) bool {
 				return int(own[i].Replica) > replica || int(own[i].Replica) == replica && int(own[i].Seq) > count
 			})
-			if seen > 0 && int(own[seen-1].Replica) == replica && c.length(own[seen-1]) > longest.size() {
+			if seen > 0 && int(own[seen-1].Replica) == replica && c.length(own[seen-1]) > longest.length {
 				longest = c.of(own[seen-1])
 			}
 		}
-		if present := longest.size()%2 == 1; present != history.Adds(log.Kinds[u.Kind]) {
-			longest = &link{u, longest, longest.size() + 1}
+		if present := longest.length%2 == 1; present != history.Adds(log.Kinds[u.Kind]) {
+			longest = &link{u, longest, longest.length + 1}
 		}
 		c[u.Replica][u.Seq-1] = longest
 	}
@@ -61,7 +55,7 @@ func newChains(log *causallog.Log) chains {
 
 func (c chains) of(u *update) *link { return c[u.Replica][u.Seq-1] }
 
-func (c chains) length(u *update) int { return c.of(u).size() }
+func (c chains) length(u *update) int { return c.of(u).length }
 
 // keepLongest keeps one update, that with the longest chain.
 func (c chains) keepLongest(kept []*update, u *update) []*update {
@@ -73,7 +67,7 @@ func (c chains) keepLongest(kept []*update, u *update) []*update {
 
 // updates lists the chain of u, from its end.
 func (c chains) updates(u *update) (chain []*update) {
-	for l := c.of(u); l != nil; l = l.earlier {
+	for l := c.of(u); l.length > 0; l = l.earlier {
 		chain = append(chain, l.update)
 	}
 	return chain
