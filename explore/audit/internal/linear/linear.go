@@ -116,5 +116,5 @@ func (c *checker) show(in *inspection) error {
 		c.report.Summary += " The search was too large to draw."
 		return nil
 	}
-	return in.writeView(c.view)
+	return porcupine.Visualize(in.model(func() bool { return true }), in.info, c.view)
 }

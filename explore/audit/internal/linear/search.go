@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"html"
-	"io"
 	"slices"
 	"strings"
 
@@ -192,8 +191,4 @@ func (in *inspection) stuckAt() (stuck *call) {
 		}
 	}
 	return stuck
-}
-
-func (in *inspection) writeView(w io.Writer) error {
-	return porcupine.Visualize(in.model(func() bool { return true }), in.info, w)
 }
