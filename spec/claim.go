@@ -19,18 +19,15 @@ func claim(format string, args ...any) Claim {
 		}
 		return strings.Join(names, ", ")
 	}
-	words := make([]any, len(args))
 	for i, arg := range args {
 		switch arg := arg.(type) {
 		case history.Update:
-			words[i] = name(arg)
+			args[i] = name(arg)
 		case []history.Update:
-			words[i] = name(arg...)
-		default:
-			words[i] = arg
+			args[i] = name(arg...)
 		}
 	}
-	c.Text = fmt.Sprintf(format, words...)
+	c.Text = fmt.Sprintf(format, args...)
 	return c
 }
 
