@@ -33,10 +33,8 @@ func (d dot) rank() Rank { return Rank(d.stamp >> countBits) }
 
 func (d dot) count() uint64 { return d.stamp & (1<<countBits - 1) }
 
-// sameCounter reports whether two removes advance the same counter.
-func (d dot) sameCounter(other dot) bool {
-	return d.replica == other.replica && d.rank() == other.rank()
-}
+// counter names the counter that a remove advances.
+func (d dot) counter() dot { return newDot(d.replica, d.rank(), 0) }
 
 // compareDots orders by replica, then rank, then count.
 func compareDots(a, b dot) int {
@@ -47,9 +45,4 @@ func compareDots(a, b dot) int {
 }
 
 // compareCounters orders dots by the counter that a remove advances.
-func compareCounters(a, b dot) int {
-	if a.replica != b.replica {
-		return cmp.Compare(a.replica, b.replica)
-	}
-	return cmp.Compare(a.rank(), b.rank())
-}
+func compareCounters(a, b dot) int { return compareDots(a.counter(), b.counter()) }

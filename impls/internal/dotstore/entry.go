@@ -71,7 +71,7 @@ func joinRemoves(ours, theirs, room []dot) (latest []dot, weMissed, theyMissed R
 	for len(ours)+len(theirs) > 0 {
 		var our, their dot // zero where a side has no such counter
 		switch {
-		case len(ours) > 0 && len(theirs) > 0 && ours[0].sameCounter(theirs[0]):
+		case len(ours) > 0 && len(theirs) > 0 && ours[0].counter() == theirs[0].counter():
 			our, their, ours, theirs = ours[0], theirs[0], ours[1:], theirs[1:]
 		case len(theirs) == 0 || len(ours) > 0 && compareDots(ours[0], theirs[0]) < 0:
 			our, ours = ours[0], ours[1:]

@@ -168,7 +168,7 @@ func (rs *rows) advanceInPlace(i int, counter dot) bool {
 
 // columnFor finds or makes the column of a remove. It gives nil if all are taken.
 func (rs *rows) columnFor(remove dot) []uint16 {
-	counter := newDot(remove.replica, remove.rank(), 0)
+	counter := remove.counter()
 	for c := range rs.columns {
 		if rs.columns[c].counter == counter {
 			return rs.columns[c].counts

@@ -1,9 +1,6 @@
 package dotstore
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // run is one replica's dots from first to last, both included.
 type run struct {
@@ -11,12 +8,8 @@ type run struct {
 	first, last uint64
 }
 
-func compareRuns(a, b run) int {
-	if a.replica != b.replica {
-		return cmp.Compare(a.replica, b.replica)
-	}
-	return cmp.Compare(a.first, b.first)
-}
+// compareRuns orders runs by where they begin.
+func compareRuns(a, b run) int { return compareDots(dot{a.replica, a.first}, dot{b.replica, b.first}) }
 
 // touches reports whether next, which does not sort before r, leaves no gap after it.
 func (r run) touches(next run) bool {
