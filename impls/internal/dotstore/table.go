@@ -83,9 +83,7 @@ func (t *table[E]) all(yield func(int) bool) {
 
 // sorted appends the rows in use, in the order of their elements.
 func (t *table[E]) sorted(order []int) []int {
-	for i := range t.all {
-		order = append(order, i)
-	}
+	order = slices.AppendSeq(order, t.all)
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(t.elements[i], t.elements[j]) })
 	return order
 }
