@@ -84,12 +84,6 @@ func sizeOf(present, remembered, keys, ids int) Size {
 	return Size{Bytes: float64(keys*keyBytes + ids*idBytes), Present: float64(present), Remembered: float64(remembered)}
 }
 
-func (s *Size) add(other Size) {
-	s.Bytes += other.Bytes
-	s.Present += other.Present
-	s.Remembered += other.Remembered
-}
-
 // Run measures every scenario of a valid c. It calls progress with the share done
 // and what is being measured, and stops with ctx's error if that is cancelled.
 func Run(ctx context.Context, c Config, progress func(share float64, label string)) (*Report, error) {

@@ -107,7 +107,10 @@ func (t *trial) mergeRing() {
 
 func (t *trial) addSizes(sum *Size) {
 	for _, r := range t.replicas {
-		sum.add(r.size())
+		size := r.size()
+		sum.Bytes += size.Bytes
+		sum.Present += size.Present
+		sum.Remembered += size.Remembered
 	}
 }
 
