@@ -196,3 +196,13 @@ func TestAllowsIsNeverAskedAboutNoUpdates(t *testing.T) {
 		t.Errorf("the read had seen a remove, but: %s", text)
 	}
 }
+
+func TestARowWithAMisspeltTypeIsNotTakenForErrorText(t *testing.T) {
+	const history = "0\t:invoke\t:add\t1\n0\t:ok\t:add\t1\n1\t:invoke\t:add\t2\n" +
+		"2\t:invoke\t:add\t3\n2\t:info\t:add\t3\ttimed out\n1\t:OK\t:add\t2\n" +
+		"0\t:invoke\t:read\tnil\n0\t:ok\t:read\t#{1}\n"
+	r, err := audit.Reader(t.Context(), "f", strings.NewReader(history), audit.Options{})
+	if err == nil && r.Verdict == report.Pass {
+		t.Errorf("element 2 is lost, but got %s", outcome(r, err))
+	}
+}

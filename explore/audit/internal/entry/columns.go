@@ -27,7 +27,7 @@ func (r *Reader) row() (found bool, err error) {
 		case i < 2:
 			// Free text need not be EDN, so parse none until the type has been seen.
 			word := r.word(edn)
-			if len(word) == 0 || i == 1 && !slices.Contains(rowTypes, string(word)) {
+			if len(word) == 0 || i == 1 && !r.isRowType(word) {
 				return false, r.skipErrorText()
 			}
 			r.leaf(r.kindOf(word), from)
@@ -44,6 +44,12 @@ func (r *Reader) row() (found bool, err error) {
 	r.inError = !r.atLineEnd()
 	r.skipLine()
 	return true, nil
+}
+
+// isRowType takes any keyword that follows a process's number, so that a misspelt type cannot pass for error text.
+func (r *Reader) isRowType(word []byte) bool {
+	const process = 2 // after the map and its first key
+	return slices.Contains(rowTypes, string(word)) || r.inError && word[0] == ':' && r.nodes[process].kind == numberKind
 }
 
 func (r *Reader) skipErrorText() error {
