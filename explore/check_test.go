@@ -168,3 +168,9 @@ func TestBadOptionsNameTheirCause(t *testing.T) {
 		wantError(t, err, c.want)
 	}
 }
+
+func TestSpecificationCalledNoneIsAppliedIfItHasAnOracle(t *testing.T) {
+	own := specNamed("none")
+	own.Kinds, own.Present = []string{"add", "remove"}, specNamed("remove-wins").Present
+	wantVerdict(t, check(t, named("or-set"), with(bounds(2, 3, 1), func(o *explore.Options) { o.Spec = own })), report.Fail)
+}

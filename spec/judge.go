@@ -15,7 +15,7 @@ import (
 // is as [Spec.Decode] gives it. There are none if it may.
 func (s *Spec) Objections(updates []history.Update, read any) []Claim {
 	switch {
-	case s.Name == None:
+	case s.Present == nil && s.Value == nil && s.Allows == nil && s.Order == "":
 		return nil
 	case s.isSet():
 		return s.objectToSet(updates, read.([]string))

@@ -115,6 +115,11 @@ func (o Options) completed(l limits) (Options, error) {
 	o.Engine, o.All, o.Runs = cmp.Or(o.Engine, "fast"), cmp.Or(o.All, 1), cmp.Or(o.Runs, 1000)
 	o.Memory, o.Workers = cmp.Or(o.Memory, gibibyte), cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), mostWorkers))
 	o.CallTimeout, o.CheckpointEvery = cmp.Or(o.CallTimeout, 10*time.Second), cmp.Or(o.CheckpointEvery, 5*time.Second)
+	// From here on the name "none" stands for no oracle, so a copy of it that was given one needs another.
+	if s := o.Spec; s != nil && s.Name == spec.None && (s.Present != nil || s.Value != nil || s.Allows != nil) {
+		o.Spec = new(*s)
+		o.Spec.Name = "unnamed"
+	}
 	if o.Notify == nil {
 		o.Notify = func(string) {}
 	}
