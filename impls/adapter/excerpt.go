@@ -3,6 +3,7 @@ package adapter
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -37,9 +38,7 @@ type tail struct{ end []byte }
 
 func (t *tail) Write(p []byte) (int, error) {
 	t.end = append(t.end, p...)
-	if extra := len(t.end) - tailBytes; extra > 0 {
-		t.end = t.end[:copy(t.end, t.end[extra:])]
-	}
+	t.end = slices.Delete(t.end, 0, max(len(t.end)-tailBytes, 0))
 	return len(p), nil
 }
 

@@ -182,9 +182,7 @@ func (s *session) readLine() ([]byte, error) {
 		}
 		line = s.longLine
 	}
-	for len(line) > 0 && (line[len(line)-1] == '\n' || line[len(line)-1] == '\r') {
-		line = line[:len(line)-1]
-	}
+	line = bytes.TrimRight(line, "\r\n")
 	if len(line) > maxLine || errors.Is(err, bufio.ErrBufferFull) {
 		return line[:min(len(line), excerptBytes)], errLongLine
 	}

@@ -91,10 +91,7 @@ func (m Map) Elements() []string { return slices.Collect(maps.Keys(m)) }
 
 // Domain lists the elements that have ids in either map.
 func Domain(x, y Map) []string {
-	elements := make([]string, 0, len(x)+len(y))
-	for element := range x {
-		elements = append(elements, element)
-	}
+	elements := slices.AppendSeq(make([]string, 0, len(x)+len(y)), maps.Keys(x))
 	for element := range y {
 		if x[element] == nil {
 			elements = append(elements, element)
