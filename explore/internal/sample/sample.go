@@ -137,20 +137,18 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	next := 0
 	var mu sync.Mutex
 	var failed *sampler
-	result := &Result{Runs: runs, Updates: live.Tallies{}}
+	wanted, passed := runs, &Result{Updates: live.Tallies{}}
 	// Slow runs must not keep each other from finishing, so the first go in small groups.
 	take := func() (from, to int) {
 		mu.Lock()
 		defer mu.Unlock()
 		progress(min(next, runs))
 		from, next = next, next+min(together(p), 1+next/(2*len(pool)))
-		return from, min(next, result.Runs)
+		return from, min(next, wanted)
 	}
-	samplers := make([]*sampler, len(pool))
 	group, running := errgroup.WithContext(ctx)
-	for i, supervisor := range pool {
+	for _, supervisor := range pool {
 		s := &sampler{supervisor: supervisor, updates: live.Tallies{}}
-		samplers[i] = s
 		group.Go(func() error {
 			var run int
 			err := s.guarded(running, func() {
@@ -169,8 +167,10 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 			})
 			mu.Lock()
 			defer mu.Unlock()
-			if s.finding != nil && run < result.Runs {
-				failed, result.Runs = s, run+1
+			passed.Runs += s.runs
+			passed.Updates.Add(s.updates)
+			if s.finding != nil && run < wanted {
+				failed, wanted = s, run+1
 			}
 			return err
 		})
@@ -180,15 +180,9 @@ func Random(ctx context.Context, p *model.Problem, pool driver.Pool, seed uint64
 	}
 	if failed != nil {
 		shrunk, err := failed.conclude(ctx)
-		result.Finding, result.Shrunk = failed.finding, shrunk
-		return result, err
+		return &Result{Finding: failed.finding, Shrunk: shrunk, Runs: wanted, Updates: live.Tallies{}}, err
 	}
-	result.Runs = 0
-	for _, s := range samplers {
-		result.Runs += s.runs
-		result.Updates.Add(s.updates)
-	}
-	return result, nil
+	return passed, nil
 }
 
 // mostMerges keeps the runs before a search short, because some sets' states double with each merge.
