@@ -59,6 +59,14 @@ func TestCompareAgreesWithThePlainEngine(t *testing.T) {
 	}
 }
 
+func TestCompareWithoutDumpMakesTheSetupOnce(t *testing.T) {
+	// With a bound on merges, the schedules come from whole runs and not from a cover.
+	o := explore.Options{Replicas: 2, Ops: 2, Elements: 1, Merges: 2, Setup: "r1 add a"}
+	want := compare(named("or-set"), named("remove-wins"), o)
+	wantVerdict(t, want, report.Fail)
+	wantSame(t, "without dump", want, compare(withoutDump(named("or-set")), named("remove-wins"), o), true)
+}
+
 func TestIdentify(t *testing.T) {
 	_, err := explore.Identify(context.Background(), named("or-set"), explore.Options{Properties: []string{"convergence"}})
 	wantError(t, err, "needs the property spec")

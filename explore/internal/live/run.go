@@ -217,10 +217,11 @@ func (r *Run) release(from int) {
 // LastRead is what the replica of the last step reads, after Finish.
 func (r *Run) LastRead() model.Read { return r.replicas[r.replicaOf(len(r.Steps)-1)].last.Read }
 
+// Schedule returns the steps that follow the set-up.
+func (r *Run) Schedule() []history.Step { return slices.Clone(r.Steps[min(r.opening, len(r.Steps)):]) }
+
 // Finding returns the violation with its schedule.
-func (r *Run) Finding() *model.Finding {
-	return r.p.Finding(r.Violation.Property, slices.Clone(r.Steps[min(r.opening, len(r.Steps)):]))
-}
+func (r *Run) Finding() *model.Finding { return r.p.Finding(r.Violation.Property, r.Schedule()) }
 
 // Deliverable lists the messages that the network could hand a replica now, each by the
 // tags of its updates: those that it has not seen, oldest first, and the others.

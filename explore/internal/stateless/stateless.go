@@ -191,7 +191,7 @@ func (e *Engine) runBatch(h *model.History, batch []template, outcome *model.Out
 			outcome.Barred |= barred[n]
 		default:
 			if outcome.Reached = true; batch[n].whole {
-				outcome.AddRead(run.LastRead(), func() []history.Step { return run.Steps })
+				outcome.AddRead(run.LastRead(), run.Schedule)
 			}
 		}
 	}
