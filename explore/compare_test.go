@@ -67,6 +67,21 @@ func TestCompareWithoutDumpMakesTheSetupOnce(t *testing.T) {
 	wantSame(t, "without dump", want, compare(withoutDump(named("or-set")), named("remove-wins"), o), true)
 }
 
+func TestCompareWithoutDumpCountsTheReadsOfWholeSchedules(t *testing.T) {
+	// A merge of an empty state shows only in the next merge, so one state for each view cannot find it.
+	set := spoiltMerge(func(s, from *bag) bool {
+		if len(s.added)+len(from.added) == 0 {
+			s.extra = 1
+		}
+		return s.extra == 1 && len(s.added) == 0
+	}, func(s *bag) error { clear(s.added); return nil })
+	o := bounds(2, 1, 1)
+	want := compare(set, bagSet(), o)
+	wantVerdict(t, want, report.Fail)
+	wantVerdict(t, check(t, withoutDump(set), o), report.Fail)
+	wantSame(t, "without dump", want, compare(withoutDump(set), bagSet(), o), false)
+}
+
 func TestIdentify(t *testing.T) {
 	_, err := explore.Identify(context.Background(), named("or-set"), explore.Options{Properties: []string{"convergence"}})
 	wantError(t, err, "needs the property spec")

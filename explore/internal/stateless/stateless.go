@@ -143,16 +143,22 @@ func (e *Engine) templatesFor(h *model.History, replicas uint8) (templates []tem
 // Outcome finds all that the runs of one history can do on some replicas.
 func (e *Engine) Outcome(h *model.History, replicas uint8) model.Outcome {
 	outcome := e.runTemplates(h, replicas)
-	if outcome.Violation == nil && e.p.Covers(h.Size, bits.OnesCount8(e.p.Type.Alphabet().KeysOf(h))) {
-		return e.byViews.Outcome(h, replicas)
+	if outcome.Violation != nil || !e.p.Covers(h.Size, bits.OnesCount8(e.p.Type.Alphabet().KeysOf(h))) {
+		return outcome
 	}
-	return outcome
+	covered := e.byViews.Outcome(h, replicas)
+	// A cover lacks the reads that need a second state at a view.
+	for read, steps := range outcome.Reads {
+		covered.AddRead(read, func() []history.Step { return steps })
+	}
+	return covered
 }
 
-// Passes reports whether the short schedules of a history break nothing. They find
-// what a cover cannot: faults that need a second state at a view, or shared memory.
+// Passes reports whether the short schedules of a history break nothing, and end in one read. They
+// find what a cover cannot: faults that need a second state at a view, or shared memory.
 func (e *Engine) Passes(h *model.History) bool {
-	return e.runTemplates(h, e.p.Everyone()).Violation == nil
+	outcome := e.runTemplates(h, e.p.Everyone())
+	return outcome.Violation == nil && len(outcome.Reads) <= 1
 }
 
 func (e *Engine) runTemplates(h *model.History, replicas uint8) (outcome model.Outcome) {
