@@ -79,7 +79,7 @@ func TestEnginesAgreeOnEveryBuiltin(t *testing.T) {
 		t.Run(info.Name, func(t *testing.T) {
 			t.Parallel()
 			cases := []explore.Options{bounds(2, 3, 1), bounds(3, 2, 2)}
-			if *isThorough {
+			if isThorough {
 				cases[0] = bounds(2, 4, 1)
 			}
 			networks := []string{"fifo", "unordered"}

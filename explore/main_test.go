@@ -16,7 +16,11 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true", "rapid.checks": "24"} {
+	checks := "24"
+	if isThorough {
+		checks = "150"
+	}
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true", "rapid.checks": checks} {
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}
@@ -25,12 +29,13 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-var isThorough = flag.Bool("thorough", false, "run the slow tests too")
+// It is no flag, since go test ./... would give that to every package.
+var isThorough = os.Getenv("CRDTCHECK_THOROUGH") != ""
 
 // slow leaves a test to .ci/run, which keeps go test ./... quick.
 func slow(t *testing.T) {
-	if !*isThorough {
-		t.Skip("it is slow: run it with -thorough")
+	if !isThorough {
+		t.Skip("it is slow: run it with CRDTCHECK_THOROUGH=1")
 	}
 }
 

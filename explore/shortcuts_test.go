@@ -39,7 +39,7 @@ func TestShortcutsAgreeWithTheClosure(t *testing.T) {
 	verdicts := map[report.Verdict]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		m, o := mutants.Draw(t, "mutant"), unsampled(pick(t, "bounds", bounds(3, 3, 1), bounds(2, 4, 1)))
-		if *isThorough && m.Style == impls.State && m.Call != "source" && m.Salt%3 == 0 {
+		if isThorough && m.Style == impls.State && m.Call != "source" && m.Salt%3 == 0 {
 			o = unsampled(bounds(3, 4, 1))
 		}
 		m.Flushes, m.LeastUpdates, m.Rarity, m.Salt = false, o.Ops, m.Rarity*pick[uint32](t, "rarer", 1, 7), m.Salt&^1
