@@ -92,7 +92,7 @@ class Type(Generic[S]):
     ignore: Sequence[str] = ()
     """Attributes that are no part of the state, which copies share: "cache" of any class, or "Store.cache"."""
     ordered: bool = False
-    """The order within dicts and sets matters, so the default dump must keep it."""
+    """The order within dicts and sets matters, so dumps must keep it."""
     drop: Callable[[S], object] | None = None
     """Frees what the garbage collector does not."""
 

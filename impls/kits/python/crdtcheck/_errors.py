@@ -11,6 +11,10 @@ class Misuse(Exception):
     """A fault of the description, not of the library. It ends the run, where the library's would be a violation."""
 
 
+class Stopped(BaseException):
+    """Raised into a session's thread, to end a call that would not."""
+
+
 class Opaque(Exception):
     """Something whose state the kit cannot see, and the fields that lead to it."""
 

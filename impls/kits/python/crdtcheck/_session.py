@@ -4,13 +4,9 @@ import json
 from typing import Any
 
 from ._description import Type
-from ._errors import Misuse, Opaque, trace
+from ._errors import Misuse, Opaque, Stopped, trace
 from ._requests import Call, Replicas
 from ._subject import Subject
-
-
-class Stopped(BaseException):
-    """Raised into a session's thread, to end a call that would not."""
 
 
 class _Numbers(dict[str, int]):

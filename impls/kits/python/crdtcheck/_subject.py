@@ -9,7 +9,7 @@ from ._catalog import ATOMS, Catalog
 from ._copy import Copier
 from ._description import Type, style_of
 from ._dump import Dumper
-from ._errors import Misuse, Opaque
+from ._errors import Misuse, Opaque, Stopped
 from ._messages import Codec
 
 
@@ -22,7 +22,7 @@ class Subject:
         self.copy = Copier(catalog, described.ignore).copy
         self.sorted_fields = Dumper(catalog, described.ignore, ordered=described.ordered).dump
         self.ordered_fields = Dumper(catalog, described.ignore, ordered=True).dump
-        self._data_text = Dumper(catalog, ordered=False).dump
+        self._data_text = Dumper(catalog, ordered=described.ordered).dump
         self._codec = Codec(catalog)
         self._loop: Any = None
         self._hides = (described.dump is None or described.clone is None) and self._probe()
@@ -60,12 +60,16 @@ class Subject:
     def _probe(self) -> bool:
         """Whether a new replica hides state."""
         hides = False
-        # On any other fault, the checker meets it too, and reports it with a schedule.
-        with contextlib.suppress(Exception), _clock.Moment(0, str) if self.type.clock else contextlib.nullcontext():
-            state = self.settle(self.type.new(0, 2))
-            hides = self.fields_or_none(state) is None
-            if self.type.drop:
-                self.settle(self.type.drop(state))
+        try:
+            with _clock.Moment(0, str) if self.type.clock else contextlib.nullcontext():
+                state = self.settle(self.type.new(0, 2))
+                hides = self.fields_or_none(state) is None
+                if self.type.drop:
+                    self.settle(self.type.drop(state))
+        except (Stopped, KeyboardInterrupt):
+            raise
+        except BaseException:
+            pass  # the checker meets the same fault, and reports it with a schedule
         return hides
 
     def settle(self, result: Any) -> Any:

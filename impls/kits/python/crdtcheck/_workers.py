@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from ._description import Type
-from ._errors import Misuse
-from ._session import Session, Stopped
+from ._errors import Misuse, Stopped
+from ._session import Session
 
 MOST_PRINTED = 4000  # bytes
 
@@ -48,12 +48,17 @@ class Workers:
         self._cleanup.close()
 
     def _fork(self, connection: socket.socket) -> None:
-        if child := os.fork():
-            self._cleanup.callback(_stop_process, child)
-            connection.close()
-            return
+        # Python drops a KeyboardInterrupt that meets a hook of fork, such as logging's, so Ctrl-C must wait.
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
+            if child := os.fork():
+                self._cleanup.callback(_stop_process, child)
+                connection.close()
+                return
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # the test's process stops this one
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        try:
             for descriptor in (1, 2):
                 os.dup2(self._output.fileno(), descriptor)
             sys.stdout = sys.stderr = self._output
@@ -80,7 +85,10 @@ class Workers:
                 return
             except Exception as error:
                 fault = str(error) if isinstance(error, Misuse) else traceback.format_exc()
-                self.faults.write_text(fault, "utf-8", "backslashreplace")
+                # Other workers meet the same fault, and must not empty the file while it is read.
+                draft = self.faults.with_suffix(f".{threading.get_native_id()}")
+                draft.write_text(fault, "utf-8", "backslashreplace")
+                draft.replace(self.faults)
 
     def _has_token(self, line: bytes) -> bool:
         try:
