@@ -4,6 +4,7 @@ import gc
 import hashlib
 import sys
 import types
+import weakref
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,6 +32,8 @@ class Catalog:
         self.globals: dict[int, str] = {}
         """By id, the objects that modules and their classes held before any replica was made."""
         self._class_names: dict[type, str] = {}
+        self._early_classes = weakref.WeakValueDictionary({id(cls): cls for cls in _classes()})
+        self._late_names: set[str] = set()
         self._named: dict[str, Any] = {}
         for name, value in _globals():
             if type(value) not in ATOMS and self._named.setdefault(name, value) is value:
@@ -72,8 +75,14 @@ class Catalog:
 
     def _class_name(self, cls: type) -> str:
         name = _qualified(cls)
-        namesakes = [other for other in _classes() if other.__name__ == cls.__name__ and _qualified(other) == name]
-        place = namesakes.index(cls)
+        if id(cls) not in self._early_classes:
+            # One may come from a late import. A second shows that each may hold something of its own.
+            if name in self._late_names:
+                raise Opaque(f"a {cls.__qualname__}, whose class is made as the program runs")
+            self._late_names.add(name)
+        if place := _namesakes(cls).index(cls):
+            gc.collect()  # an earlier test's class may be garbage, which another process has collected already
+            place = _namesakes(cls).index(cls)
         self._class_names[cls] = name = f"{name}#{place}" if place else name
         return name
 
@@ -99,6 +108,10 @@ def _instructions(code: types.CodeType) -> list[object]:
 
 def _qualified(cls: type) -> str:
     return f"{cls.__module__}.{cls.__qualname__}".removeprefix("builtins.")
+
+
+def _namesakes(cls: type) -> list[type]:
+    return [other for other in _classes() if other.__name__ == cls.__name__ and _qualified(other) == _qualified(cls)]
 
 
 def _classes() -> list[type]:

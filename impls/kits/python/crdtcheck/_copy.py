@@ -3,10 +3,11 @@
 import types
 from collections.abc import Callable, Sequence
 from typing import Any
+from weakref import getweakrefcount
 
 from ._catalog import ATOMS, CODE, Catalog, is_code
 from ._errors import Opaque
-from ._layout import Layout, PerClass
+from ._layout import Layout, PerClass, deny_side_tables
 from ._natives import NATIVES, Parts
 
 
@@ -79,6 +80,7 @@ class Copier:
         if issubclass(cls, CODE):
             return self._code
         layout, rules = Layout(cls, self._ignore), self._rules
+        self._catalog.name(cls)  # which a class that is made for each replica does not have
         if layout.unique:
             return lambda unique, _: unique
         native, ignored = layout.native, layout.ignored
@@ -98,6 +100,8 @@ class Copier:
                 return original
             if cls is object:
                 raise Opaque("a bare object()")
+            if getweakrefcount(original):
+                deny_side_tables(original)
             if native.fill:
                 copies[key] = copy = native.make(cls)
                 if not bare:

@@ -3,10 +3,11 @@
 import types
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+from weakref import getweakrefcount
 
 from ._catalog import ATOMS, CODE, Catalog, digest, is_code
 from ._errors import Opaque
-from ._layout import Layout, PerClass
+from ._layout import Layout, PerClass, deny_side_tables
 from ._natives import NATIVES
 
 
@@ -154,6 +155,8 @@ class Dumper:
                 return known[key] + contents(instance, seen)
             if cls is object:
                 raise Opaque("a bare object(), which only its address tells from another")
+            if getweakrefcount(instance):
+                deny_side_tables(instance)
             return contents(instance, seen)
 
         def value(instance: object, seen: Seen) -> str:

@@ -7,6 +7,7 @@ import logging
 import struct
 import types
 import uuid
+import weakref
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -93,6 +94,13 @@ class Layout:
             self.attributes.__set__(instance, attributes)
         except AttributeError:  # a SimpleNamespace keeps the dict that it was made with
             self.attributes.__get__(instance).update(attributes)
+
+
+def deny_side_tables(instance: object) -> None:
+    """A WeakKeyDictionary, a WeakSet and weakref.finalize each keep something of an object outside it."""
+    for reference in weakref.getweakrefs(instance):
+        if type(reference) is weakref.ref and reference.__callback__ is not None:
+            raise Opaque(f"a {type(instance).__qualname__} with state in a weak table or a finalizer")
 
 
 def _explained_size(cls: type, base: type, slots: int) -> int:

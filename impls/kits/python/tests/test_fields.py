@@ -18,6 +18,7 @@ import threading
 import uuid
 import weakref
 from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
+from copy import deepcopy
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -25,11 +26,13 @@ from pathlib import Path, PurePosixPath
 from types import MappingProxyType, SimpleNamespace
 
 import pytest
+from crdtcheck import Type
 from crdtcheck._catalog import Catalog
 from crdtcheck._copy import Copier
 from crdtcheck._dump import Dumper
 from crdtcheck._errors import Misuse, Opaque
 from crdtcheck._messages import Codec
+from crdtcheck._subject import Subject
 from crdtcheck._value import value_text
 
 
@@ -249,6 +252,72 @@ def test_hidden_state_is_noticed():
         assert noticed.value.explain("").startswith("the field store.inner is a")
         for convert in (copy, codec.pack):
             pytest.raises(Opaque, convert, state)
+
+
+@pytest.mark.parametrize("keep", [weakref.WeakKeyDictionary().setdefault, lambda key: weakref.finalize(key, int)])
+def test_state_in_a_weak_table_is_noticed(keep):
+    state = Plain(inner=Plain())
+    watcher = weakref.ref(state.inner)
+    assert dump(copy(state)) == dump(state)
+    keep(watcher())
+    for convert in (copy, dump):
+        pytest.raises(Opaque, convert, state).match("weak table")
+
+
+def test_a_class_for_each_replica_is_noticed():
+    def new():
+        class Replica:
+            count = 0
+
+        return Replica()
+
+    for convert in (Copier(Catalog()).copy, Dumper(Catalog(), ordered=False).dump):
+        pytest.raises(Opaque, convert, [new(), new()]).match("made as the program runs")
+
+
+def test_a_class_keeps_its_name_when_its_namesake_is_collected():
+    gc.disable()
+    try:
+        local = [type("Local", (), {}) for _ in range(2)][1]  # as when a test that defines one runs twice
+        message = json.loads(Codec(Catalog()).pack(local()))
+    finally:
+        gc.enable()
+    gc.collect()
+    assert type(Codec(Catalog()).unpack(message)) is local
+
+
+def test_random_graphs_are_copied_and_sent_as_deepcopy_copies_them():
+    dice = random.Random(1)
+
+    def graph(depth, made):
+        if not depth or dice.random() < 0.25:
+            return dice.choice([*made, 0, "0", "@", "=", 0.5, 2**60, None])
+        make = dice.choice([list, dict, deque, OrderedDict, Plain, Slotted, tuple, Dot])
+        if make in (tuple, Dot):
+            return make((graph(depth - 1, made),))
+        made.append(value := make())
+        for key in dice.sample("xyz", dice.randrange(3)):
+            child = graph(depth - 1, made)
+            if isinstance(value, list | deque):
+                value.append(child)
+            elif isinstance(value, dict):
+                value[key] = child
+            else:
+                setattr(value, key if make is Plain else "x", child)
+        return value
+
+    for _ in range(500):
+        original = graph(4, [])
+        for other in (copy(original), codec.unpack(json.loads(codec.pack(original)))):
+            assert ordered_dump(other) == ordered_dump(deepcopy(original))
+            assert not changeable(original) & changeable(other)
+
+
+@pytest.mark.parametrize("ordered", [False, True])
+def test_ordered_holds_for_ones_own_dump(ordered):
+    described = Type(new=lambda *_: {}, update=print, merge=print, value=dict, dump=dict, ordered=ordered)
+    write = Subject(described).dump_by_stand_in
+    assert (write({1: 0, 2: 0}) != write({2: 0, 1: 0})) == ordered
 
 
 def test_deep_nesting_is_given_up():
