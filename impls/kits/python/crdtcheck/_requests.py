@@ -17,8 +17,8 @@ Request = dict[str, Any]
 
 _DONE, _REFUSED = "{}", '{"refused":true}'
 _MOST_REMEMBERED = 32 << 20  # characters
-_MERGE_RETURNED = (
-    "merge returned another replica, but must change its first argument. If it does, return None; "
+_RETURNED_ANOTHER = (
+    "returned another replica, but must change its first argument. If it does, return None; "
     "if the library's values never change, keep each in a list or an attribute, and replace it there"
 )
 
@@ -112,20 +112,24 @@ class Replicas:
                 settle(described.drop(state))
             return _DONE
 
-        def merge(handle: int, source: int) -> str:
-            state, other = states[handle], states[source]
-            result = described.merge(state, other)
-            if result is not None and type(result := settle(result)) is type(state) and result is not state:
-                raise Misuse(_MERGE_RETURNED)
+        def in_place(verb: str, state: object, result: object) -> str:
+            """Replicas that never change would converge, and pass."""
+            if type(result := settle(result)) is type(state) and result is not state:
+                raise Misuse(f"{verb} {_RETURNED_ANOTHER}")
             return _DONE
+
+        def merge(handle: int, source: int) -> str:
+            state = states[handle]
+            result = described.merge(state, states[source])
+            return _DONE if result is None else in_place("merge", state, result)
 
         def deliver(handle: int, _: int) -> str:
             settle(described.deliver(states[handle], unpack(request["message"])))
             return _DONE
 
         def import_(handle: int, _: int) -> str:
-            settle(described.import_(states[handle], unpack(request["state"])))
-            return _DONE
+            state = states[handle]
+            return in_place("import_", state, described.import_(state, unpack(request["state"])))
 
         def flush(handle: int, _: int) -> str:
             message = settle(described.flush(states[handle]))

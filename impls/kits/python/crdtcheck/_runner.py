@@ -10,7 +10,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,10 @@ from ._description import Type
 from ._errors import Misuse
 from ._workers import MOST_PRINTED, Workers
 
-Option = str | int | float | bool | timedelta | os.PathLike[str] | Sequence[str | int] | None
+Option = str | int | float | bool | timedelta | os.PathLike[str] | Iterable[str | int] | None
+
+# With --estimate or --help, the checker exits 0 and has checked nothing.
+_SAYS_PASS = re.compile(r'^PASS |^  "verdict": "pass"', re.MULTILINE)
 
 # With these, pytest and unittest leave this module's frames out of a failure.
 __tracebackhide__ = __unittest = True
@@ -85,7 +88,7 @@ def _search(command: str, described: Type[Any], options: Mapping[str, Option]) -
         text = verdict.read_text("utf-8", "replace")
         if checker.returncode not in (0, 1, 3) or not text:
             text += progress.read_text("utf-8", "replace")[-4000:] or f"the checker ended with {checker.returncode}"
-        return checker.returncode == 0, text.rstrip()
+        return checker.returncode == 0 and bool(_SAYS_PASS.search(text)), text.rstrip()
 
 
 def _attend(
@@ -123,7 +126,7 @@ def flags_of(options: Mapping[str, Option]) -> list[str]:
             return name if value else f"{name}=false"
         if isinstance(value, timedelta):
             return f"{name}={value.total_seconds():f}s"
-        if isinstance(value, Sequence) and not isinstance(value, str):
+        if isinstance(value, Iterable) and not isinstance(value, str):
             return f"{name}={','.join(map(field, value))}"
         return f"{name}={value}"
 

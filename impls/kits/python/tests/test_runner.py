@@ -37,6 +37,10 @@ def endless(*_):
 def test_endless():
     check(replace(COUNTER, merge=endless), call_timeout="1m")
 
+def test_interrupted_in_a_fork():
+    os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGINT))
+    check(COUNTER, **SMALL)
+
 class Case(unittest.TestCase):
     def test_wrong(self):
         check(replace(COUNTER, merge=Counter.update), **SMALL)
@@ -61,6 +65,8 @@ def start(tmp_path):
     (tmp_path / "test_user.py").write_text(SCRIPT)
     path = os.pathsep.join(str(Path(file).parent) for file in (__file__, crdtcheck.__path__[0]))
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
+    # A shell's background job ignores SIGINT, and so would a Python that it starts.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     environment = {**os.environ, "PYTHONPATH": path}
     return lambda *words: subprocess.Popen([sys.executable, "-m", *words], cwd=tmp_path, env=environment, **options)
 
@@ -98,6 +104,16 @@ def test_an_exception_has_the_users_stack_alone(workers):
     assert "SystemExit: boom" in text and "at explode (" in text and "_requests.py" not in text
 
 
+def test_an_exit_in_new_is_a_violation(workers):
+    text = failure(replace(COUNTER, new=lambda *_: sys.exit("boom")))
+    assert "FAIL" in text and "SystemExit: boom" in text
+
+
+@pytest.mark.parametrize("json", [False, True])
+def test_an_estimate_is_no_pass(json):
+    assert "histories" in failure(replace(COUNTER, merge=Counter.update), estimate=True, json=json)
+
+
 def test_an_endless_loop_fails(workers):
     def spin(*_):
         while True:
@@ -121,6 +137,7 @@ def test_mistakes_are_named(monkeypatch):
     assert "a read holds an instance of object" in failure(replace(COUNTER, value=lambda _: object()))
     assert "new returned None" in failure(replace(COUNTER, new=lambda *_: None))
     assert "merge returned another" in failure(replace(COUNTER, merge=Counter.__or__))
+    assert "import_ returned another" in failure(replace(COUNTER, merge=None, export=Counter, import_=Counter.__or__))
     assert "in a message" in failure(replace(COUNTER, update=lambda *_: iter([]), deliver=print))
     assert "no-such" in failure(COUNTER, no_such=1)
     assert "INCOMPLETE" in failure(COUNTER, ops=9, replicas=4, timeout="200ms")
@@ -137,6 +154,7 @@ def test_mistakes_are_named(monkeypatch):
 def test_options_become_flags():
     options = {"element_names": ["a", 'b,"', ""], "duplicates": True, "for_": timedelta(seconds=2), "seed": None}
     assert flags_of(options) == ['--element-names=a,"b,""",""', "--duplicates", "--for=2.000000s"]
+    assert flags_of({"element_names": {"a": 1, "b": 2}.keys()}) == ["--element-names=a,b"]
 
 
 @pytest.mark.parametrize("command", [["pytest", "test_user.py::Case"], ["unittest", "test_user.py"]])
@@ -145,6 +163,13 @@ def test_a_failure_is_the_counterexample(start, tmp_path, command):
     assert "✗" in output and "_runner.py" not in output
     assert "test_user.py::Case::test_wrong" in output or "unittest test_user.py -k '*.Case.test_wrong'" in output
     assert len(list(tmp_path.glob("testdata/crdtcheck/test_user-Case.test_wrong/*.schedule"))) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are threads")
+def test_an_interrupt_during_a_fork_is_not_lost(start):
+    with start("pytest", "test_user.py::test_interrupted_in_a_fork") as test:
+        output = test.communicate()[0]
+    assert test.returncode == pytest.ExitCode.INTERRUPTED, output
 
 
 @pytest.mark.parametrize("kill", [(os.killpg, signal.SIGINT), (os.kill, signal.SIGINT), (os.kill, signal.SIGKILL)])
