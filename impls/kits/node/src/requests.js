@@ -4,7 +4,7 @@ import { setMoment } from './clock.js'
 import { REFUSED } from './description.js'
 import { Misuse } from './errors.js'
 import { after } from './subject.js'
-import { valueText } from './value.js'
+import { elementsText, valueText } from './value.js'
 
 /** @import { Subject } from './subject.js' */
 
@@ -17,6 +17,20 @@ import { valueText } from './value.js'
  */
 
 const done = () => '{}'
+
+/** @type {(one: any, other: object) => boolean} */
+const looksLike = (one, other) => typeof one === 'object' && one && Object.getPrototypeOf(one) === Object.getPrototypeOf(other) &&
+  Object.keys(one).sort().join() === Object.keys(other).sort().join()
+
+/**
+ * Replicas that never change would converge, and pass.
+ * @type {(verb: 'merge' | 'import', type: Required<import('./index.js').Type>, state: object, source: unknown) => string | Promise<string>}
+ */
+const absorb = (verb, type, state, source) => after(type[verb](state, source), (result) => {
+  if (result === state || !looksLike(result, state)) return done()
+  throw new Misuse(`${verb} returned another replica, but must change its first argument. If it does, return nothing; ` +
+    'if the library\'s values never change, keep each in a field, and replace it there')
+})
 
 // V8 hashes a string beyond this by its length alone.
 const longestKey = 16000
@@ -93,9 +107,9 @@ export class Replicas {
           })
         }
       }
-      case 'merge': return (handle, from) => after(type.merge(stateOf(handle), stateOf(from)), done)
+      case 'merge': return (handle, from) => absorb('merge', type, stateOf(handle), stateOf(from))
       case 'deliver': return (handle) => after(type.deliver(stateOf(handle), subject.unpack(request.message)), done)
-      case 'import': return (handle) => after(type.import(stateOf(handle), subject.unpack(request.state)), done)
+      case 'import': return (handle) => absorb('import', type, stateOf(handle), subject.unpack(request.state))
       case 'export': return (handle) => after(type.export(stateOf(handle)), (state) => `{"state":${subject.pack(state)}}`)
       case 'flush': return (handle) => after(type.flush(stateOf(handle)), (message) => message === undefined || message === null ? done() : sending(message))
       case 'join': return () => after(type.join(subject.unpack(request.messages[0]), subject.unpack(request.messages[1])), sending)
@@ -124,7 +138,7 @@ export class Replicas {
   #read (state) {
     const { type } = this.subject
     const read = type.read
-      ? after(type.read(state), (elements) => `"elements":${valueText([...elements], false)}`)
+      ? after(type.read(state), (elements) => `"elements":${elementsText(elements)}`)
       : after(type.value?.(state), (value) => `"value":${valueText(value, Boolean(type.updates))}`)
     return after(read, (text) => after(type.invariant?.(state), (broken) => {
       if (broken && typeof broken !== 'string') throw new Misuse(`invariant returned ${broken}, but must return a string that says what is broken, or nothing`)

@@ -1,6 +1,14 @@
 // What a read gives, as JSON text. Values that differ stay different, which JSON.stringify does not see to.
-import { types } from 'node:util'
+import { inspect, types } from 'node:util'
 import { Misuse } from './errors.js'
+
+/** @type {(elements: any) => string} */
+export function elementsText (elements) {
+  if (typeof elements !== 'object' || !elements?.[Symbol.iterator]) {
+    throw new Misuse(`read returned ${inspect(elements)}, but must return the elements of a set; other types have value`)
+  }
+  return valueText([...elements], false)
+}
 
 /**
  * @param {unknown} whole

@@ -53,6 +53,9 @@ test('a faulty description is named', async () => {
   assert.throws(() => sessionOn({ ...counter, merge: undefined }), /needs merge/)
   assert.throws(() => sessionOn({ ...counter, join () {} }), /has join/)
   await assert.rejects(sessionOn({ ...counter, create () {} })(create(1)), /create returned undefined/)
+  for (const elements of ['ab', undefined, { a: true }]) {
+    await assert.rejects(sessionOn({ ...counter, value: undefined, read: () => elements })(create(1), { do: 'read', handle: 1 }), /read returned/)
+  }
   await assert.rejects(sessionOn({ ...counter, invariant: () => true })(create(1), { do: 'read', handle: 1 }), /invariant returned true/)
   await assert.rejects(sessionOn({ ...counter, deliver () {}, update: () => ({ undo () {} }) })(create(1), update(1, 'r1.1')), /the field undo is a function/)
 })
