@@ -20,6 +20,9 @@ export interface Update {
   replica: number
 }
 
+// Without this, a declaration file exports all its names.
+export {}
+
 type Awaitable<T> = T | PromiseLike<T>
 
 /**

@@ -1,6 +1,8 @@
 // Holds index.d.ts to the source, and to how users call it. It is only type-checked.
 import { test } from 'node:test'
 import { REFUSED, check, serve, sweep, type Type } from 'crdtcheck'
+// @ts-expect-error it is not exported
+import type { Awaitable } from 'crdtcheck'
 
 const counter: Type<{ count: number }> = {
   create: async () => ({ count: 0 }),
