@@ -15,6 +15,7 @@ const shellWord = (word) => /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll
 export function flagsOf (options) {
   return Object.entries(options).filter(([, value]) => value !== undefined).map(([name, value]) => {
     const flag = '--' + name.replace(/[A-Z]/g, (capital) => '-' + capital.toLowerCase())
+    if (typeof value === 'object' && !Array.isArray(value)) throw new Misuse(`the option ${name} must be a string, a number, a boolean or an array`)
     return value === true ? flag : `${flag}=${Array.isArray(value) ? value.map(csvField) : value}`
   })
 }

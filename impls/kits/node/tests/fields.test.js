@@ -76,7 +76,7 @@ test('order is left out only when sorting, and a copy keeps it', () => {
   }
 })
 
-test('random graphs: dumps agree with isDeepStrictEqual, and copies with structuredClone', () => {
+test('random graphs: dumps agree with isDeepStrictEqual, and copies and messages with structuredClone', () => {
   const catalog = new Catalog()
   let draws = 0
   const below = (n) => createHash('md5').update(`${draws++}`).digest()[0] % n
@@ -98,9 +98,10 @@ test('random graphs: dumps agree with isDeepStrictEqual, and copies with structu
   for (let i = 0; i < 500; i++) {
     const made = []
     const original = graph(4, made)
-    const [copy, yardstick] = [clone(original, catalog, []), structuredClone(original)]
+    const copies = [clone(original, catalog, []), decode(JSON.parse(encode(original, catalog, { travels: true })), catalog)]
+    const yardstick = structuredClone(original)
     for (const object of made) object.changed = true
-    assert.equal(dump(copy, catalog, { sorted: false }), dump(yardstick, catalog, { sorted: false }))
+    for (const copy of copies) assert.equal(dump(copy, catalog, { sorted: false }), dump(yardstick, catalog, { sorted: false }))
   }
 })
 

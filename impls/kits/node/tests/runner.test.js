@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import { flagsOf, flagsOfTest } from '../src/flags.js'
+import { callTimeoutOf, flagsOf, flagsOfTest } from '../src/flags.js'
 import { Guard } from '../src/guard.js'
 import { check, random } from '../src/index.js'
 import { counter, project, scratch, sessionOn, start } from './helpers.js'
@@ -28,6 +28,7 @@ const isOver = (child) => !execFileSync('ps', ['-eo', 'pgid=,stat='], { encoding
 test('options become flags', () => {
   assert.deepEqual(flagsOf({ ops: 4, duplicates: true, symmetry: false, seed: undefined, elementNames: ['a', '', 'b,"c"'] }),
     ['--ops=4', '--duplicates', '--symmetry=false', '--element-names=a,"","b,""c"""'])
+  assert.deepEqual(['1h2m3.5s', '.5s', '250ms', undefined].map((callTimeout) => callTimeoutOf({ callTimeout })), [3_723_500, 500, 250, 10_000])
   const of = (name) => flagsOfTest({ name, filePath: 'x/set.test.js' })
   assert.deepEqual(of('a set'), { saved: 'x/testdata/crdtcheck/set-a-set', rerun: "node --test --test-name-pattern 'a set' x/set.test.js" })
   assert.notEqual(of('../a').saved, of('../../a').saved)
@@ -45,9 +46,30 @@ test('a failure is saved and replayed first, until it is mended', async (t) => {
 test('nothing but a pass passes', async (t) => {
   await assert.rejects(check(t, counter, { opps: 2 }), /--opps/)
   await assert.rejects(check(t, counter, { ops: 12, timeout: '50ms' }), /INCOMPLETE/)
+  for (const json of [false, true]) await assert.rejects(check(t, forgetful, { ...small, estimate: true, json }), /did not pass.*histories/s)
+  await assert.rejects(check(t, counter, { elementNames: new Set(['a']) }), /option elementNames must be/)
   await assert.rejects(check(counter, small), /first argument must be the test/)
   await assert.rejects(check(t, { ...counter, value: () => new URL('a:b') }), /a read holds an instance of URL/)
   await assert.rejects(check({ name: 'aborted', signal: AbortSignal.timeout(100) }, counter, { ops: 12 }), { name: 'TimeoutError' })
+})
+
+test('a pass may be JSON', async (t) => {
+  assert.equal(JSON.parse(await check(t, counter, { ...small, json: true })).verdict, 'pass')
+})
+
+test('a type whose functions return new replicas does not pass for lack of change', async (t) => {
+  const overwriting = { updates: ['write'], create: () => ({ tag: '' }), update: (_, { tag }) => ({ tag }), value: ({ tag }) => tag }
+  await assert.rejects(check(t, { ...overwriting, merge: (_, from) => ({ ...from }) }, small), /merge returned another replica/)
+  await assert.rejects(check(t, { ...overwriting, export: ({ tag }) => tag, import: (_, tag) => ({ tag }) }, small), /import returned another replica/)
+  const returningAPart = (state, from) => { counter.merge(state, from); return state.counts }
+  assert.match(await check(t, { ...counter, merge: returningAPart }, small), /^PASS/)
+})
+
+test('options that no program can be given fail the test, and its process ends', async (t) => {
+  const child = start(project(t, { 'a.mjs': testFile('', "elementNames: ['a\\0']") }), ['node', 'a.mjs'])
+  t.after(() => child.kill())
+  await until(() => child.exitCode === 1)
+  assert.match((await child.ended).output, /null bytes/)
 })
 
 test('functions may be async, and an exception comes with the user\'s frames alone', async (t) => {
@@ -130,11 +152,13 @@ test('Vitest', async (t) => {
     'a.test.mjs': `${importCounter}import { check } from 'crdtcheck'
       test('right', (t) => check(t, counter, { ops: 2 }))
       test('endless', (t) => expect(check(t, { ...counter, merge () { for (;;); } }, { callTimeout: '200ms' })).rejects.toThrow('did not return'))
-      test('wrong', (t) => check(t, { ...counter, merge () {} }))`
+      test('wrong', (t) => check(t, { ...counter, merge () {} }))
+      test('not awaited', (t) => { check(t, counter, { ops: 2 }) })`
   })
   const { code, output } = await start(folder, ['vitest', 'run', '--globals', '--pool=threads', '--testTimeout=30000']).ended
   assert.equal(code, 1)
-  assert.match(output, /1 failed \| 2 passed/)
+  assert.match(output, /2 failed \| 2 passed/)
+  assert.match(output, /the test ended before check did/)
   assert.match(output, /npx vitest run -t wrong a\.test\.mjs/)
   assert.deepEqual(readdirSync(join(folder, 'testdata', 'crdtcheck')), ['a-wrong'])
 })
