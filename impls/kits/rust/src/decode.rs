@@ -1,7 +1,7 @@
 //! Reads what [`crate::encode`] writes.
 
 use crate::encode::tag;
-use serde::de::value::{BorrowedStrDeserializer, Error, MapAccessDeserializer};
+use serde::de::value::{BorrowedStrDeserializer, Error, MapAccessDeserializer, SeqDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Error as _, Visitor};
 
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
@@ -126,6 +126,14 @@ impl<'a> de::Deserializer<'a> for &mut Decoder<'a> {
         }
     }
 
+    /// Most formats let what was written as bytes be read as a `Vec<u8>`, and hand-written types rely on it.
+    fn deserialize_seq<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Error> {
+        if self.skip(tag::BYTES) {
+            return SeqDeserializer::new(self.sized()?.iter().copied()).deserialize_any(visitor);
+        }
+        self.deserialize_any(visitor)
+    }
+
     fn deserialize_newtype_struct<V: Visitor<'a>>(self, _: &str, visitor: V) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
@@ -143,7 +151,7 @@ impl<'a> de::Deserializer<'a> for &mut Decoder<'a> {
     serde::forward_to_deserialize_any! {
         <W: Visitor<'a>>
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
-        unit unit_struct seq tuple tuple_struct map struct identifier ignored_any
+        unit unit_struct tuple tuple_struct map struct identifier ignored_any
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::decode::{decode, Decoder};
 use crate::encode::Encoder;
 use crate::json::Printer;
-use crate::request::parse_line;
+use crate::request::{parse_line, to_hex, Request};
 use crate::session::converse;
 use crate::Type;
 use indexmap::{IndexMap, IndexSet};
@@ -126,6 +126,29 @@ fn every_shape_of_message_comes_back() {
 }
 
 #[test]
+fn bytes_may_be_read_as_a_list() {
+    let bytes = c"ab";
+    let by_json: Vec<u8> = serde_json::from_value(json!(bytes)).unwrap();
+    assert_eq!(decode::<Vec<u8>>(&encode(&bytes)).unwrap(), by_json);
+}
+
+#[test]
+fn hexadecimal_comes_back_whole_or_is_rejected() {
+    let parse = |text: &str| match Request::parse(&json!({"do": "deliver", "message": text})) {
+        Request::Deliver(bytes) => Some(bytes),
+        _ => None,
+    };
+    let mut dice = Dice(3 << 32);
+    for _ in 0..2000 {
+        let bytes: Vec<u8> = dice.some(|dice| dice.below(256) as u8);
+        let mut text = to_hex(&bytes);
+        assert_eq!(parse(&text), Some(bytes));
+        text.insert_str(dice.below(text.len() + 1), ["0", "0g", "é", "+1"][dice.below(4)]);
+        assert_eq!(parse(&text), None, "{text}");
+    }
+}
+
+#[test]
 fn damaged_encodings_are_errors() {
     let mut dice = Dice(1 << 32);
     for _ in 0..5000 {
@@ -133,8 +156,9 @@ fn damaged_encodings_are_errors() {
         let at = dice.below(bytes.len());
         assert!(decode::<Tree>(&bytes[..at]).is_err());
         bytes[at] = dice.below(256) as u8;
-        let _ = (decode::<Tree>(&bytes), Printer::default().print(&mut Decoder(&bytes)));
-        // neither may panic
+        // Neither may panic, and whatever can be decoded can be printed.
+        let printed = Printer::default().print(&mut Decoder(&bytes));
+        assert!(decode::<Tree>(&bytes).is_err() || printed.is_ok(), "{bytes:?}");
     }
 }
 
