@@ -131,10 +131,15 @@ fn await_verdict(mut checker: Child, ending: &Sender<Ending>, endings: &Receiver
     }
     let status = checker.wait().map_err(|cause| format!("cannot wait for the binary: {cause}"))?;
     match verdict? {
-        verdict if status.success() => Ok(verdict),
+        verdict if status.success() && says_pass(&verdict) => Ok(verdict),
         verdict if verdict.is_empty() => Err(format!("{}({status})", progress.join().unwrap_or_default())),
         verdict => Err(verdict),
     }
+}
+
+/// With `--estimate` or `--help`, the checker exits 0 and has checked nothing.
+fn says_pass(verdict: &str) -> bool {
+    verdict.lines().any(|line| line.starts_with("PASS ") || line.starts_with(r#"  "verdict": "pass""#))
 }
 
 /// Passes text on as it comes, and returns all of it.

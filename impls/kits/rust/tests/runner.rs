@@ -67,6 +67,7 @@ fn every_way_to_copy_covers_the_same_histories() {
 #[test]
 fn random_and_sweep_run_their_commands() {
     assert_holds(&set().random(&["--runs=20", "--saved="]), &["PASS", "20 random"]);
+    assert_holds(&set().random(&["--runs=20", "--saved=", "--json"]), &[r#""verdict": "pass""#]);
     let overwrites = catch_unwind(|| set().merge(Set::clone_from).sweep(&["--for=2s", "--saved="]));
     assert_holds(
         overwrites.unwrap_err().downcast_ref::<String>().unwrap(),
@@ -108,6 +109,8 @@ fn a_fault_in_a_skipped_field_is_still_found() {
 fn what_is_no_pass_fails_the_test() {
     assert_holds(&failure(set(), &["--no-such-flag"]), &["no-such-flag"]);
     assert_holds(&failure(set(), &["--replicas=4", "--ops=9", "--timeout=50ms"]), &["INCOMPLETE"]);
+    assert_holds(&failure(set(), &["--estimate"]), &["not a verdict"]);
+    assert_holds(&failure(set(), &["--estimate", "--json"]), &["histories"]);
     assert_holds(&failure(set().value(|_| f64::NAN), &[]), &["NaN, which JSON cannot carry"]);
 }
 
