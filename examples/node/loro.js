@@ -4,6 +4,7 @@ import { LoroDoc } from 'loro-crdt'
 import { richText } from './rich-text.js'
 
 /** @import { Type, Update } from 'crdtcheck' */
+/** @import { LoroText } from 'loro-crdt' */
 
 /** @type {(peer: number | `${number}`, saved?: Uint8Array) => LoroDoc} */
 function open (peer, saved) {
@@ -37,6 +38,13 @@ const committing = (edit) => (doc, update) => {
   doc.commit()
   return result === REFUSED ? result : doc.export({ mode: 'update', from })
 }
+
+/** @type {(find: (doc: LoroDoc) => Pick<LoroText, 'insert' | 'delete'>) => Type<LoroDoc>} */
+const sequence = (find) => ({
+  ...loroDoc,
+  spec: 'strong-list',
+  update: committing((doc, { op, index, value }) => op === 'insert' ? find(doc).insert(index, value) : find(doc).delete(index, 1))
+})
 
 // The tree has three nodes from the start, which updates move under each other or back to the top.
 const names = ['a', 'b', 'c']
@@ -79,21 +87,9 @@ serve({
     update: committing((doc, { op, path: [key], value }) => op === 'write' ? doc.getMap('map').set(key, value) : doc.getMap('map').delete(key)),
     value: (doc) => doc.getMap('map').toJSON()
   },
-  text: {
-    ...loroDoc,
-    name: 'Loro text',
-    spec: 'strong-list',
-    update: committing((doc, { op, index, value }) => op === 'insert' ? doc.getText('text').insert(index, value) : doc.getText('text').delete(index, 1)),
-    value: (doc) => doc.getText('text').toString()
-  },
+  text: { ...sequence((doc) => doc.getText('text')), name: 'Loro text', value: (doc) => doc.getText('text').toString() },
   'rich-text': { ...loroDoc, ...rich, name: 'Loro text with marks', create: (replica) => open(replica + 1, letters), update: committing(edit) },
-  list: {
-    ...loroDoc,
-    name: 'Loro list',
-    spec: 'strong-list',
-    update: committing((doc, { op, index, value }) => op === 'insert' ? doc.getList('list').insert(index, value) : doc.getList('list').delete(index, 1)),
-    value: (doc) => doc.getList('list').toArray()
-  },
+  list: { ...sequence((doc) => doc.getList('list')), name: 'Loro list', value: (doc) => doc.getList('list').toArray() },
   'movable-list': {
     ...loroDoc,
     name: 'Loro movable list',

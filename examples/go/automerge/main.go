@@ -7,6 +7,7 @@ import (
 
 	"github.com/automerge/automerge-go"
 
+	"example.com/libraries/internal/must"
 	"github.com/crdtcheck/crdtcheck/cmd/crdtcheck/cli"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
@@ -16,15 +17,15 @@ type doc = *automerge.Doc
 // describe keeps the type under the key "it", which all replicas inherit from one first change.
 func describe(name, spec string, empty any, update func(*automerge.Path, impls.Update) error) impls.Type[doc] {
 	first := automerge.New()
-	check(first.SetActorID("00"))
-	check(first.Path("it").Set(empty))
-	check(commit(first))
+	must.Do(first.SetActorID("00"))
+	must.Do(first.Path("it").Set(empty))
+	must.Do(commit(first))
 	start := first.Save()
 	reload := func(d doc) (doc, error) { return load(d.Save(), d.ActorID()) }
 	return impls.Type[doc]{
 		Name: name,
 		Spec: spec,
-		New:  func(replica, _ int) doc { return must(load(start, fmt.Sprintf("%02x", replica+1))) },
+		New:  func(replica, _ int) doc { return must.Get(load(start, fmt.Sprintf("%02x", replica+1))) },
 		Update: func(d doc, u impls.Update) (any, error) {
 			if err := update(d.Path("it"), u); err != nil {
 				return nil, err
@@ -32,10 +33,10 @@ func describe(name, spec string, empty any, update func(*automerge.Path, impls.U
 			return nil, commit(d)
 		},
 		Merge:   func(d, from doc) error { _, err := d.Merge(from); return err },
-		Value:   func(d doc) any { return must(d.Path("it").Get()).Interface() },
+		Value:   func(d doc) any { return must.Get(d.Path("it").Get()).Interface() },
 		Restart: reload,
 		// The state is in C's memory, where reflection cannot follow.
-		Clone: func(d doc) doc { fork := must(d.Fork()); check(fork.SetActorID(d.ActorID())); return fork },
+		Clone: func(d doc) doc { fork := must.Get(d.Fork()); must.Do(fork.SetActorID(d.ActorID())); return fork },
 		Dump:  func(buf []byte, d doc) []byte { return append(buf, d.Save()...) },
 		Show:  func(d doc) string { return d.RootMap().GoString() },
 	}
@@ -52,17 +53,6 @@ func load(saved []byte, actor string) (doc, error) {
 func commit(d doc) error {
 	_, err := d.Commit("", automerge.CommitOptions{Time: &time.Time{}, AllowEmpty: true})
 	return err
-}
-
-func check(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
 }
 
 func list(name string, find func(*automerge.Path) *automerge.List) impls.Set {
@@ -88,7 +78,7 @@ func main() {
 			}
 			return it.Counter().Inc(-1)
 		}),
-		list("List", func(it *automerge.Path) *automerge.List { return must(it.Get()).List() }),
+		list("List", func(it *automerge.Path) *automerge.List { return must.Get(it.Get()).List() }),
 		list("Path.List", (*automerge.Path).List),
 		describe("Text", "forward-non-interleaving", automerge.NewText(""), func(it *automerge.Path, u impls.Update) error {
 			if u.Kind == "insert" {

@@ -16,6 +16,7 @@ import (
 	"github.com/yorkie-team/yorkie/pkg/document/time"
 	"google.golang.org/protobuf/proto"
 
+	"example.com/libraries/internal/must"
 	"github.com/crdtcheck/crdtcheck/cmd/crdtcheck/cli"
 	"github.com/crdtcheck/crdtcheck/impls"
 )
@@ -31,7 +32,7 @@ func describe(name, spec string, create func(root), update func(root, impls.Upda
 	return impls.Type[doc]{
 		Name: name,
 		Spec: spec,
-		New:  func(replica, _ int) doc { d := open(replica + 1); check(apply(d, first)); return d },
+		New:  func(replica, _ int) doc { d := open(replica + 1); must.Do(apply(d, first)); return d },
 		Update: func(d doc, u impls.Update) (any, error) {
 			return edit(d, func(r root) { update(r, u) }), nil
 		},
@@ -45,34 +46,23 @@ func describe(name, spec string, create func(root), update func(root, impls.Upda
 // Only a server knows what garbage may be collected.
 func open(actor int) doc {
 	d := document.New("checked", document.WithDisableGC())
-	d.SetActor(must(time.ActorIDFromHex(fmt.Sprintf("%024x", actor+1))))
+	d.SetActor(must.Get(time.ActorIDFromHex(fmt.Sprintf("%024x", actor+1))))
 	return d
 }
 
 // edit returns the changes as they travel, and acknowledges them as a server would.
 func edit(d doc, update func(root)) []byte {
-	check(d.Update(func(r root, _ *presence.Presence) error { update(r); return nil }))
+	must.Do(d.Update(func(r root, _ *presence.Presence) error { update(r); return nil }))
 	pack := d.CreateChangePack()
-	encoded := must(proto.MarshalOptions{Deterministic: true}.Marshal(must(converter.ToChangePack(pack))))
-	check(d.ApplyChangePack(change.NewPack(d.Key(), pack.Checkpoint, nil, nil, nil)))
+	encoded := must.Get(proto.MarshalOptions{Deterministic: true}.Marshal(must.Get(converter.ToChangePack(pack))))
+	must.Do(d.ApplyChangePack(change.NewPack(d.Key(), pack.Checkpoint, nil, nil, nil)))
 	return encoded
 }
 
 func apply(d doc, message any) error {
 	var pack api.ChangePack
-	check(proto.Unmarshal(message.([]byte), &pack))
-	return d.ApplyChangePack(change.NewPack(d.Key(), d.Checkpoint(), must(converter.FromChanges(pack.Changes)), nil, nil))
-}
-
-func check(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
+	must.Do(proto.Unmarshal(message.([]byte), &pack))
+	return d.ApplyChangePack(change.NewPack(d.Key(), d.Checkpoint(), must.Get(converter.FromChanges(pack.Changes)), nil, nil))
 }
 
 var object = describe("Object", "lww-map", func(r root) { r.SetNewObject("it") }, func(r root, u impls.Update) {
@@ -104,7 +94,7 @@ var array = describe("Array", "forward-non-interleaving", func(r root) { r.SetNe
 	}
 }, func(r root) any {
 	var letters []rune
-	check(json.Unmarshal([]byte(r.GetArray("it").Marshal()), &letters))
+	must.Do(json.Unmarshal([]byte(r.GetArray("it").Marshal()), &letters))
 	return string(letters[1:])
 })
 
