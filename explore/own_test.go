@@ -193,6 +193,19 @@ func TestOwnTypeThatRefusesEverythingNeverPasses(t *testing.T) {
 	wantVerdict(t, must(explore.Replay(t.Context(), stockType(), schedule("r1 decrement"), o)), report.Pass)
 }
 
+func TestOwnTypeThatAlwaysReadsTheSameNeverPasses(t *testing.T) {
+	o, mute := explore.Options{Replicas: 2, Ops: 2}, counterType()
+	mute.Value = func(*tally) any { return nil }
+	for name, r := range map[string]*report.Report{
+		"check": check(t, mute, o), "plain": check(t, mute, plainly(o)), "random": random(mute, explore.Options{Runs: 5}),
+		"compare": compare(mute, mute, o), "sweep": must(explore.Sweep(t.Context(), mute, explore.Options{Reach: "async:3.2.2.1.2.1,restarts:2"})),
+	} {
+		if r.Verdict != report.Incomplete || !strings.Contains(r.Summary, "every read gave the same value") {
+			t.Errorf("%s: %s: %s", name, r.Verdict, r.Summary)
+		}
+	}
+}
+
 func TestBadOwnTypesNameTheirCauseInOneLine(t *testing.T) {
 	listing := func(updates ...string) impls.Set { set := counterType(); set.Updates = updates; return set }
 	reading := func(value any) impls.Set {

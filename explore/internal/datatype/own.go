@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -21,6 +22,9 @@ type own struct {
 	// steps holds each update, at the first replica.
 	steps    []history.Step
 	alphabet *model.Alphabet
+	// firstRead is the first that any replica gave, and varied says that some other differed.
+	firstRead atomic.Pointer[model.Read]
+	varied    atomic.Bool
 }
 
 // mostOwnUpdates is how many updates an own type may list.
@@ -79,6 +83,20 @@ func (t *own) parse(update string) (step history.Step, err error) {
 }
 
 func (t *own) Alphabet() *model.Alphabet { return t.alphabet }
+
+func (t *own) Read(answer *impls.Call, likely model.Read) model.Read {
+	read := t.valued.Read(answer, likely)
+	if !t.varied.Load() && answer.Err == nil && !t.firstRead.CompareAndSwap(nil, new(read)) && *t.firstRead.Load() != read {
+		t.varied.Store(true)
+	}
+	return read
+}
+
+// ShowsNothing reports whether t is an own type that has read one value all along. No specification would object, and it would converge.
+func ShowsNothing(t model.DataType) bool {
+	o, isOwn := t.(*own)
+	return isOwn && !o.varied.Load()
+}
 
 func (t *own) Narrowed([]history.Step) model.DataType { return t }
 

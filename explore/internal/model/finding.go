@@ -139,6 +139,7 @@ const (
 	TooLarge         Unfinished = "too many systems"
 	Nondeterministic Unfinished = "nondeterministic"
 	NothingAccepted  Unfinished = "nothing accepted"
+	NothingShown     Unfinished = "nothing shown"
 	Upset            Unfinished = "upset by shared memory"
 	// Hung ends a search at the first call that hangs: each other would take as long.
 	Hung     Unfinished = "hung"

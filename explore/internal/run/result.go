@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
@@ -22,6 +23,8 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 	}
 	if found.Stopped == nil && r.checkedNothing(out, found) {
 		found.Stopped = model.NothingAccepted
+	} else if found.Stopped == nil && (found.searched || found.sampled != nil) && found.counterexamples == nil && r.series == nil && datatype.ShowsNothing(r.sides[0].Type) {
+		found.Stopped = model.NothingShown
 	}
 	switch {
 	case found.counterexamples != nil:
@@ -30,7 +33,7 @@ func (r *run) result(command string, found outcome) (*report.Report, error) {
 		out.Summary = r.failureSummary(scopeOf(out), found)
 	case found.Stopped != nil:
 		out.Verdict, out.Summary = report.Incomplete, words.NoVerdict(found.Stopped)
-		if found.Findings != nil || errors.Is(found.Stopped, model.NothingAccepted) {
+		if found.Findings != nil || errors.Is(found.Stopped, model.NothingAccepted) || errors.Is(found.Stopped, model.NothingShown) {
 			return out, nil
 		} else if found.searched {
 			out.Summary, out.Trace = out.Summary+found.growth+scopeOf(out).SoFar(), found.growing

@@ -7,11 +7,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
 	"github.com/crdtcheck/crdtcheck/explore/internal/network"
 	"github.com/crdtcheck/crdtcheck/explore/internal/sample"
 	"github.com/crdtcheck/crdtcheck/explore/internal/search"
+	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
 	"github.com/crdtcheck/crdtcheck/impls"
@@ -25,6 +27,8 @@ type Series struct {
 	// overtime bounds the confirming of a finding, which goes on after its step's time.
 	overtime context.Context
 	probed   bool
+	// shown: some step has seen two different reads. A small one need not.
+	shown    bool
 	traits   model.Traits
 	notes    []string
 	searched map[searchKey]*search.Checkpoint
@@ -33,7 +37,10 @@ type Series struct {
 // WithSeries gives work a series, and closes its sessions afterwards.
 func WithSeries(overtime context.Context, set impls.Set, o Options, work func(*Series) (*report.Report, error)) (r *report.Report, err error) {
 	err = withSessions(overtime, o, exhaustiveLimits, func(base run) (trusting bool, err error) {
-		r, err = work(&Series{set: set, pool: base.pool, overtime: overtime, searched: map[searchKey]*search.Checkpoint{}})
+		s := &Series{set: set, pool: base.pool, overtime: overtime, searched: map[searchKey]*search.Checkpoint{}}
+		if r, err = work(s); err == nil && r.Verdict == report.Pass && !s.shown {
+			r.Verdict, r.Summary = report.Incomplete, words.NoVerdict(model.NothingShown)
+		}
 		return err == nil && r.Verdict == report.Pass, err
 	})
 	if err != nil {
@@ -184,7 +191,7 @@ func (s *Series) take(ctx context.Context, o Options, c command) (step Step, err
 		return step, err
 	}
 	if r.sides != nil {
-		step.Traits = r.sides[0].Traits
+		step.Traits, s.shown = r.sides[0].Traits, s.shown || !datatype.ShowsNothing(r.sides[0].Type)
 	}
 	step.Stopped, step.Growth, step.Notes = found.Stopped, found.growth, r.notes
 	step.Declined = r.violation != nil && (r.violation.Err != nil || r.violation.Property == model.Refusal)

@@ -155,6 +155,7 @@ var unfinished = map[model.Unfinished]string{
 		"if the set's states keep changing under merges, bound those with --merges",
 	model.Nondeterministic: "the set is nondeterministic: the same calls on fresh replicas do not give the same result",
 	model.NothingAccepted:  "every update was refused, so nothing was checked",
+	model.NothingShown:     "every read gave the same value, so nothing was compared. An update must change its replica in place, and a read must return the state",
 	model.Upset:            "the shared memory upset it",
 	model.Hung:             "a call into the set did not return",
 	model.SlowCall:         "a call into the set took longer than --call-timeout, but no schedule repeats that; raise the timeout",
