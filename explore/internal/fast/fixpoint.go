@@ -133,13 +133,17 @@ func (c *closure) mustSettle(t target, state store.Value) {
 	}
 }
 
+func (c *closure) isAlike(slot uint16, a, b store.Value) bool {
+	return a == b || c.p.Skim && !c.slots[slot].message && c.machine.Read(a) == c.machine.Read(b)
+}
+
 // admit adds m to a slot, and reports whether it was new.
 func (c *closure) admit(w *world, to uint16, m member) bool {
 	switch {
 	case m.value == store.Failed:
 		w.failed = w.failed || c.isNew(c.slots[to].view) || c.slots[to].message
 	case slices.ContainsFunc(w.slots[to], func(held member) bool {
-		return held.value == m.value && held.flushed == m.flushed && m.needs.Covers(held.needs) && held.atMost(m.cost)
+		return c.isAlike(to, held.value, m.value) && held.flushed == m.flushed && m.needs.Covers(held.needs) && held.atMost(m.cost)
 	}):
 	case len(w.slots[to]) == mostMembers:
 		driver.Abort(model.NoFixedPoint)

@@ -65,6 +65,8 @@ type Problem struct {
 	Budgets *Budgets
 	// CoverAll lifts the bound on the size of the histories that get a transition cover.
 	CoverAll bool
+	// Skim has the closure keep one state for each read of a view. That finds most faults far sooner, and proves nothing.
+	Skim bool
 
 	CheckSpec, CheckConvergence, CheckMergeLaws, CheckSequential, CheckGaps bool
 }

@@ -102,6 +102,8 @@ type Step struct {
 	Suspect bool
 	// Declined: its counterexample is a refusal or an error of the set's own, and no wrong read.
 	Declined bool
+	// Closing: a view held several states, so that its check needed the full closure.
+	Closing bool
 	// Growth shows a state that keeps changing, if that is why.
 	Growth string
 	// Traits and Notes are all that is known of the set after it.
@@ -140,19 +142,27 @@ func (s *Series) Check(ctx context.Context, o Options, examination model.Examina
 	}})
 }
 
+// Skim is a step like Check that leaves out most states. Only a failure means anything.
+func (s *Series) Skim(ctx context.Context, o Options) (Step, error) {
+	return s.take(ctx, o, command{checking.name, checking.limits, func(r *run) (outcome, error) {
+		r.sides[0].Examination, r.sides[0].Skim = model.Least, true
+		return checking.search(r)
+	}})
+}
+
 // searchKey is all that two searches of a series must have in common for one to go on where the other has left off.
 type searchKey struct {
 	traits                           model.Traits
 	rules                            network.Rules
 	replicas, restarts, skew, merges int
-	symmetry                         bool
+	symmetry, skim                   bool
 	names                            string
 }
 
 // checkpointOf returns how far the series has searched a problem, at any bound on updates.
 func (s *Series) checkpointOf(r *run, p *model.Problem) *search.Checkpoint {
 	names := fmt.Sprintf("%q", [][]string{{p.Spec, r.Setup}, checked(p), p.Type.Alphabet().Names})
-	key := searchKey{p.Traits, p.Rules, p.Replicas, p.Restarts, p.Skew, r.Merges, r.usesSymmetry(), names}
+	key := searchKey{p.Traits, p.Rules, p.Replicas, p.Restarts, p.Skew, r.Merges, r.usesSymmetry(), p.Skim, names}
 	if s.searched[key] == nil {
 		s.searched[key] = &search.Checkpoint{Position: &search.Position{ShortcutUpTo: model.MaxOps}}
 	}
@@ -193,6 +203,7 @@ func (s *Series) take(ctx context.Context, o Options, c command) (step Step, err
 	if r.sides != nil {
 		step.Traits, s.shown = r.sides[0].Traits, s.shown || !datatype.ShowsNothing(r.sides[0].Type)
 	}
+	step.Closing = found.searched && r.sides[0].CanIntern() && (found.ShortcutUpTo <= r.Ops || r.sides[0].Flushes())
 	step.Stopped, step.Growth, step.Notes = found.Stopped, found.growth, r.notes
 	step.Declined = r.violation != nil && (r.violation.Err != nil || r.violation.Property == model.Refusal)
 	step.Suspect = (found.Findings != nil || r.unconfirmed != nil) && found.counterexamples == nil

@@ -21,12 +21,17 @@ type climb struct {
 	ended   bool
 	setback *setback
 	wasCut  bool
+	// waiting: it skims, and nothing has shown yet that this would save time.
+	waiting bool
 
 	// spent is the time of all its steps. took is that of the last that passed, and expected that of the next.
 	spent, took, expected time.Duration
 }
 
 func (c *climb) isRandom() bool { return c.runs > 0 }
+
+// proves reports whether a pass of one of its steps holds for all that is within the step's bounds.
+func (c *climb) proves() bool { return !c.isRandom() && !c.skims }
 
 // next is the height of the next step.
 func (c *climb) next() int {
@@ -36,7 +41,7 @@ func (c *climb) next() int {
 	return max(c.height+1, firstOps)
 }
 
-func (c *climb) isOpen() bool { return !c.ended && (c.top == 0 || c.next() <= c.top) }
+func (c *climb) isOpen() bool { return !c.ended && !c.waiting && (c.top == 0 || c.next() <= c.top) }
 
 func (c *climb) isBelowFloor() bool { return c.held < c.floor }
 
@@ -74,7 +79,7 @@ func (c *climb) pass(step run.Step, took time.Duration) {
 // wasCovered reports whether a check with more replicas had already done the last step's work, so that its time tells nothing.
 func (c *climb) wasCovered() bool {
 	return slices.ContainsFunc(c.hazard.climbs, func(other *climb) bool {
-		return !other.isRandom() && other.replicas > c.replicas && other.elements == c.elements && other.held >= c.held
+		return other.proves() && other.replicas > c.replicas && other.elements == c.elements && other.held >= c.held
 	})
 }
 

@@ -55,6 +55,8 @@ type rungs struct {
 	share float64
 	// early gives it some time before the floors: where calls are slow, random runs find most faults long before a check does.
 	early bool
+	// skims: its checks leave out most states. They wait until a full check has shown that a view has several.
+	skims bool
 }
 
 // One update cannot conflict with another.
@@ -80,6 +82,7 @@ var (
 		{replicas: 3, elements: 2, share: 1},
 		{replicas: 4, elements: 2, ops: 30, runs: 4, aim: 100, share: 0.25, early: true},
 	}
+	skimRungs      = rungs{replicas: 3, elements: 1, aim: firstOps, top: model.MaxOps, share: 1.5, early: true, skims: true}
 	nameRungs      = []rungs{{replicas: 2, floor: firstOps, aim: 3, top: 4, share: 0.5}}
 	candidateRungs = []rungs{{replicas: 2, elements: 1, floor: 3, aim: 3, top: 5, share: 0.5}, {replicas: 3, elements: 1, top: 4, share: 0.25}}
 	beyondRungs    = []rungs{
@@ -118,6 +121,7 @@ func newLadder(subject run.Subject, base run.Options) (*ladder, error) {
 	}
 	l := &ladder{subject: subject}
 	weakest := l.addNetworks(claim, base)
+	weakest.climbs = append(weakest.climbs, &climb{rungs: skimRungs, hazard: weakest, waiting: true})
 	if subject.CanRestart {
 		l.add(l.usual, "restarts", claimed, withoutRestarts).options.Restarts = 1
 	}

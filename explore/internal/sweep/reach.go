@@ -73,7 +73,7 @@ func (s *sweep) aimAt(reach string) error {
 			if !c.isRandom() && height > model.MaxOps {
 				return fmt.Errorf("--reach asks for %d updates under %s, but the limit is %d", height, h.key, model.MaxOps)
 			}
-			c.top, c.ended = height, height == 0
+			c.top, c.ended, c.waiting = height, height == 0, false
 		}
 	}
 	return nil

@@ -65,7 +65,7 @@ func (s *sweep) result() *report.Report {
 // assume lists what the verdict rests on. The usual hazard's largest check speaks for the others.
 func (s *sweep) assume(out *report.Report) {
 	all := slices.Clone(s.notes)
-	checks := slices.DeleteFunc(slices.Clone(s.usual.climbs), func(c *climb) bool { return c.isRandom() || c.held == 0 })
+	checks := slices.DeleteFunc(slices.Clone(s.usual.climbs), func(c *climb) bool { return !c.proves() || c.held == 0 })
 	if len(checks) > 0 {
 		largest := slices.MaxFunc(checks, func(a, b *climb) int { return cmp.Compare(a.passed.Histories, b.passed.Histories) }).passed
 		if out.Histories, out.CompletedOps, out.Symmetry = largest.Histories, largest.CompletedOps, largest.Symmetry; out.Verdict != report.Fail {
@@ -89,8 +89,7 @@ func (s *sweep) row(h *hazard) report.Hazard {
 		if c.setback != nil && (worst == nil || c.setback.isWorse(worst)) {
 			worst = c.setback
 		}
-		if c.isRandom() {
-			row.Runs += c.held * c.runs
+		if row.Runs += c.held * c.runs; !c.proves() {
 			continue
 		}
 		if c.whole > 0 {

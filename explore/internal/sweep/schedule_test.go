@@ -42,7 +42,7 @@ func TestTheTimeIsUsedAndShared(t *testing.T) {
 			t.Errorf("at %v a call, %v is left", unit, left)
 		}
 		for _, c := range l.climbs(claimed, awkward) {
-			if c.held < max(c.floor, min(c.aim, 1)) || c.spent > length/3 {
+			if !c.waiting && c.held < max(c.floor, min(c.aim, 1)) || c.spent > length/3 {
 				t.Errorf("at %v a call, %s %+v got to %d in %v", unit, c.hazard.key, c.rungs, c.held, c.spent)
 			}
 		}
@@ -63,6 +63,7 @@ func TestAKnownFaultSparesOnlyWhatWouldFindItAgain(t *testing.T) {
 	l.spare(fault{Counterexample: &report.Counterexample{Property: "spec", Updates: 3}, hazard: l.usual})
 	for _, c := range l.climbs(claimed) {
 		isAbove, isSame := c.hazard.key == "restarts", c.hazard == l.usual
+		c.waiting = false
 		if c.isOpen() == (c.isRandom() && (isAbove || isSame)) || !c.isRandom() && (c.top == 3) != isSame {
 			t.Errorf("%s %+v is open: %v", c.hazard.key, c.rungs, c.isOpen())
 		}

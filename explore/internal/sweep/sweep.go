@@ -203,6 +203,9 @@ func (s *sweep) step(c *climb) error {
 		s.notes = step.Notes
 		s.startAgain(c)
 	}
+	for _, other := range s.climbs(claimed) {
+		other.waiting = other.waiting && !step.Closing
+	}
 	s.record(c, step, took)
 	return nil
 }
@@ -219,6 +222,8 @@ func (s *sweep) take(c *climb, o run.Options) (step run.Step, took time.Duration
 	began := time.Now()
 	if c.isRandom() {
 		step, err = s.series.Random(ctx, o)
+	} else if c.skims {
+		step, err = s.series.Skim(ctx, o)
 	} else {
 		step, err = s.series.Check(ctx, o, s.examination(c))
 	}
@@ -240,7 +245,7 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	case step.Counterexample != nil:
 		c.fail(s.blame(fault{step.Counterexample, c.hazard, step.Declined}))
 	case step.Verdict == report.Pass, cause == nil && c.isRandom(): // a few random runs may have no update that is accepted
-		if c.height == 0 && !c.isRandom() {
+		if c.height == 0 && c.proves() {
 			s.pace.learn(c, took, s.climbs(claimed, awkward, candidate, beyond))
 		}
 		c.pass(step, took)
@@ -248,6 +253,8 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 		c.fail(&setback{text: step.Summary})
 	case errors.Is(cause, context.DeadlineExceeded) || errors.Is(cause, context.Canceled):
 		c.expected, c.wasCut = 2*took, true
+	case c.skims:
+		c.ended = true // the full checks say why, if it matters
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && c.held > firstOps:
 		c.ended, s.growth = true, step // a bound would weaken all other steps, for the sake of this one
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && s.merges == 0:
@@ -268,7 +275,7 @@ func (s *sweep) startAgain(except *climb) {
 	for _, c := range s.climbs(claimed, awkward, candidate, beyond) {
 		// What was found wanting may also be why a step had no verdict.
 		if c != except && !c.isRandom() && (c.setback == nil || c.setback.Counterexample == nil && !c.setback.rejected) {
-			*c = climb{rungs: c.rungs, hazard: c.hazard, ended: c.ended && c.setback == nil}
+			*c = climb{rungs: c.rungs, hazard: c.hazard, waiting: c.waiting, ended: c.ended && c.setback == nil}
 		}
 	}
 }
