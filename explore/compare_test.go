@@ -101,3 +101,24 @@ func TestIdentify(t *testing.T) {
 		t.Errorf("met / not applicable: %s", got)
 	}
 }
+
+// toldOf returns a bag whose replicas have extra set if when picks their number, and the number of all.
+func toldOf(when func(replica, replicas int) bool) impls.Type[*bag] {
+	set := bagSet()
+	set.New = func(replica, replicas int) *bag {
+		s := &bag{added: map[string]string{}}
+		if when(replica, replicas) {
+			s.extra = 1
+		}
+		return s
+	}
+	return set
+}
+
+func TestCompareConfirmsWhatNeedsAnIdleReplica(t *testing.T) {
+	set := toldOf(func(_, replicas int) bool { return replicas == 3 })
+	set.Read = func(s *bag) []string { return bagSet().Read(s)[min(s.extra, len(s.added)):] }
+	r := compare(set, bagSet(), bounds(3, 1, 1))
+	wantFailure(t, r, "agreement", "r1 add a")
+	wantVerdict(t, must(explore.Replay(context.Background(), set, schedule(r.Counterexample.Text), explore.Options{})), report.Fail)
+}

@@ -19,11 +19,7 @@ import (
 // confirm replays each finding on fresh replicas, even if the time has run out, and keeps those that repeat.
 func (r *run) confirm(found *outcome) error {
 	for _, f := range found.Findings {
-		repeat := r.repeat
-		if f.Property == model.Agreement {
-			repeat = r.repeatBoth
-		}
-		if c, err := repeat(f); err != nil {
+		if c, err := r.repeat(f); err != nil {
 			return err
 		} else if c != nil {
 			found.counterexamples = append(found.counterexamples, c)
@@ -46,27 +42,38 @@ func (r *run) overtime() context.Context {
 	return context.WithoutCancel(r.ctx)
 }
 
-func (r *run) repeat(f *model.Finding) (*report.Counterexample, error) {
+func (r *run) repeat(f *model.Finding) (c *report.Counterexample, err error) {
 	// A set that draws random values may need luck to fail again.
 	const tries = 50
-	for try := range tries {
-		// The idle replicas and keys are left out, unless they matter to the set.
-		p := narrowed(r.sides[f.Side], f.Steps, try%2*f.Replicas)
-		if try%4 == 3 {
-			p.Type = r.sides[f.Side].Type
-		}
-		traced, _, err := r.trace(r.overtime(), p, f.Steps)
-		if err != nil {
-			return nil, err
-		}
-		if v := traced.Violation; v != nil && (try > 1 || v.Property == f.Property) {
-			c := counterexample(p, traced)
-			r.hint(p, traced, c)
-			r.violation = v
-			return c, nil
-		}
+	once := r.repeatOne
+	if f.Property == model.Agreement {
+		once = r.repeatBoth
 	}
-	return nil, nil
+	for try := 0; try < tries && c == nil && err == nil; try++ {
+		c, err = once(f, try)
+	}
+	return c, err
+}
+
+// retried returns the problem for one try at a side's steps. The first leaves out the idle replicas and keys, and later ones see if they matter to the set.
+func (r *run) retried(f *model.Finding, side int, steps []history.Step, try int) *model.Problem {
+	p := narrowed(r.sides[side], steps, max(f.Size().HighestReplica+1, try%2*f.Replicas))
+	if try%4 == 3 {
+		p.Type = r.sides[side].Type
+	}
+	return p
+}
+
+func (r *run) repeatOne(f *model.Finding, try int) (*report.Counterexample, error) {
+	p := r.retried(f, f.Side, f.Steps, try)
+	traced, _, err := r.trace(r.overtime(), p, f.Steps)
+	if err != nil || traced.Violation == nil || try <= 1 && traced.Violation.Property != f.Property {
+		return nil, err
+	}
+	c := counterexample(p, traced)
+	r.hint(p, traced, c)
+	r.violation = traced.Violation
+	return c, nil
 }
 
 // narrowed returns the problem that a replay of the steps has, with at least so many replicas.
@@ -96,11 +103,11 @@ func (r *run) trace(ctx context.Context, p *model.Problem, steps []history.Step)
 
 // repeatBoth replays both runs of a comparison. Each schedule ends by
 // expecting the other set's read, so that it fails when replayed alone.
-func (r *run) repeatBoth(f *model.Finding) (*report.Counterexample, error) {
+func (r *run) repeatBoth(f *model.Finding, try int) (*report.Counterexample, error) {
 	var runs [2]*live.Run
 	var problems [2]*model.Problem
 	for side, steps := range [][]history.Step{f.Steps, f.Against} {
-		problems[side] = narrowed(r.sides[side], steps, f.Size().HighestReplica+1)
+		problems[side] = r.retried(f, side, steps, try)
 		var err error
 		if runs[side], _, err = r.trace(r.overtime(), problems[side], steps); err != nil {
 			return nil, err
