@@ -175,3 +175,24 @@ func TestHangInAMergeLawSaysSo(t *testing.T) {
 	wantFailure(t, r, "hang", "r1 add a")
 	wantText(t, r.Counterexample.Explanation[0], "while the merge laws were tried")
 }
+
+func TestTheSetupIsCheckedInEverySystem(t *testing.T) {
+	o := explore.Options{Replicas: 3, Ops: 1, Elements: 1, Setup: "r1 add x; r1 add y"}
+	third := toldOf(func(replica, _ int) bool { return replica == 2 })
+	third.Merge = spoiltMerge(func(s, _ *bag) bool { return s.extra == 1 }, func(*bag) error { return errSeeded }).Merge
+	const steps = "r1 add x; r1 add y; r2 merge r1; r3 merge r1"
+	wantFailure(t, check(t, third, o), "error", steps)
+	wantFailure(t, compare(bagSet(), third, o), "error", steps)
+
+	// The read is right again by the end of the set-up.
+	alone := toldOf(func(_, replicas int) bool { return replicas == 1 })
+	alone.Read = func(s *bag) []string {
+		if len(s.added) == s.extra {
+			return nil
+		}
+		return bagSet().Read(s)
+	}
+	r := check(t, alone, o)
+	wantFailure(t, r, "spec", "r1 add x")
+	wantReplays(t, alone, r)
+}

@@ -108,8 +108,10 @@ func (r *run) pursue(c command, err error) (outcome, error) {
 
 // attempt ends with a [model.Learnt] if a set turns out to need another method.
 func (r *run) attempt(c command) (found outcome, err error) {
-	if found, err = r.selfTest(); err == nil && found.counterexamples == nil {
-		found, err = c.search(r)
+	for _, stage := range []func(*run) (outcome, error){(*run).selfTest, (*run).trySetup, c.search} {
+		if found, err = stage(r); err != nil || found.counterexamples != nil {
+			break
+		}
 	}
 	if err == nil {
 		err = r.confirm(&found)

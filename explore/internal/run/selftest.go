@@ -39,6 +39,22 @@ func (r *run) selfTest() (outcome, error) {
 	return outcome{}, nil
 }
 
+// trySetup runs the set-up in a system of each size. The searches start from its end, and check none of its steps.
+func (r *run) trySetup() (outcome, error) {
+	for _, p := range r.sides {
+		for replicas := p.Setup.Replicas; replicas <= p.Replicas && p.Setup.Steps != nil; replicas++ {
+			some := *p
+			some.Replicas, some.CheckMergeLaws = replicas, false
+			if traced, _, err := r.trace(r.ctx, &some, nil); err != nil {
+				return outcome{}, err
+			} else if traced.Violation != nil {
+				return outcome{counterexamples: []*report.Counterexample{counterexample(&some, traced)}}, nil
+			}
+		}
+	}
+	return outcome{}, nil
+}
+
 // tryFirstUpdate runs the set-up, and then looks for an update that is accepted. It
 // returns a counterexample if that shows at another replica: a global variable would
 // keep the update, so this can be seen only once, before anything else has run.
