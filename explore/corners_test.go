@@ -196,3 +196,21 @@ func TestTheSetupIsCheckedInEverySystem(t *testing.T) {
 	wantFailure(t, r, "spec", "r1 add x")
 	wantReplays(t, alone, r)
 }
+
+func TestAnElementThatIsOnlyAskedAboutIsInTheSchedule(t *testing.T) {
+	for property, contains := range map[string]func(s *bag, element string) bool{
+		"spec": func(s *bag, _ string) bool { return len(s.added) > 0 },
+		"error": func(s *bag, element string) bool {
+			all := bagSet().Read(s)
+			at, _ := slices.BinarySearch(all, element)
+			return all != nil && all[at] == element
+		},
+	} {
+		set := bagSet()
+		set.Read, set.Contains = nil, contains
+		r := check(t, set, bounds(1, 1, 2))
+		wantFailure(t, r, property, "r1 add a")
+		wantReplays(t, set, r)
+		wantVerdict(t, must(explore.Replay(context.Background(), bagSet(), schedule(r.Counterexample.Text), explore.Options{})), report.Pass)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/crdtcheck/crdtcheck/explore/internal/datatype"
 	"github.com/crdtcheck/crdtcheck/explore/internal/driver"
 	"github.com/crdtcheck/crdtcheck/explore/internal/live"
 	"github.com/crdtcheck/crdtcheck/explore/internal/model"
@@ -13,6 +14,7 @@ import (
 	"github.com/crdtcheck/crdtcheck/explore/internal/words"
 	"github.com/crdtcheck/crdtcheck/explore/report"
 	"github.com/crdtcheck/crdtcheck/history"
+	"github.com/crdtcheck/crdtcheck/impls"
 	"github.com/crdtcheck/crdtcheck/spec"
 )
 
@@ -161,7 +163,7 @@ func counterexample(p *model.Problem, traced *live.Run, more ...history.Step) *r
 		Property: f.Property, Replicas: max((&model.Finding{Steps: traced.Steps}).Size().Replicas, 1), Updates: size.Updates, Elements: size.Keys,
 		Steps: []string{}, Explanation: []string{f.Summary}, Schedule: scheduleOf(p, traced.Steps), Trace: &traced.Trace,
 	}
-	c.Schedule.Steps = slices.Concat(traced.Steps, more)
+	c.Schedule.Steps = slices.Concat(traced.Steps, more, mentions(p, traced, f))
 	if f.Value != "" {
 		c.Values = []json.RawMessage{[]byte(f.Value), []byte(f.ExpectedValue)}
 	}
@@ -173,6 +175,24 @@ func counterexample(p *model.Problem, traced *live.Run, more ...history.Step) *r
 		c.Explanation = append(c.Explanation, claim.Text)
 	}
 	return c
+}
+
+// mentions returns adds, to follow a failure, of the elements that it needs and that no step names.
+// A set that cannot list its elements is asked only about those that a schedule has.
+func mentions(p *model.Problem, traced *live.Run, f *report.Failure) (steps []history.Step) {
+	alphabet, named, v := p.Type.Alphabet(), datatype.KeysOf(traced.Steps), traced.Violation
+	for _, name := range alphabet.Names {
+		differs := slices.Contains(f.Read, name) != slices.Contains(f.Expected, name)
+		if !p.Info.Asks || slices.Contains(named, name) || !differs && (v.Err == nil || v.Call != impls.DoRead) {
+			continue
+		}
+		add := p.Type.Step(alphabet.Warmup[0], history.ID{})
+		add.Element = name
+		if steps = append(steps, add); differs {
+			break
+		}
+	}
+	return steps
 }
 
 // scheduleOf gives steps the header that replays them as they ran.
