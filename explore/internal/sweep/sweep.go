@@ -201,7 +201,7 @@ func (s *sweep) step(c *climb) error {
 		return nil
 	case c.hazard.role == claimed && s.series.Adopt(step):
 		s.notes = step.Notes
-		s.startAgain(c)
+		defer s.startAgain(c)
 	}
 	for _, other := range s.climbs(claimed) {
 		other.waiting = other.waiting && !step.Closing
@@ -256,13 +256,14 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	case c.skims:
 		c.ended = true // the full checks say why, if it matters
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && c.held > firstOps:
-		c.ended, s.growth = true, step // a bound would weaken all other steps, for the sake of this one
+		s.growth = step
+		c.lower(c.height) // a bound would weaken all other steps, for the sake of this one
 	case errors.Is(cause, model.NoFixedPoint) && isOwn && s.merges == 0:
 		// What has held with no bound holds with one.
 		s.merges, s.growth = boundedMerges, step
 		c.spent -= took
 	case errors.Is(cause, model.TooLarge):
-		c.ended = true
+		c.lower(c.height)
 	case cause == nil: // every update was refused
 		c.fail(&setback{text: step.Summary, rejected: c.hazard.role == awkward})
 	default:
@@ -270,11 +271,11 @@ func (s *sweep) record(c *climb, step run.Step, took time.Duration) {
 	}
 }
 
-// startAgain forgets the checks that rest on something which one climb has since found wanting.
-func (s *sweep) startAgain(except *climb) {
+// startAgain forgets the checks that rest on something which one climb has since found wanting, its own too.
+func (s *sweep) startAgain(finder *climb) {
 	for _, c := range s.climbs(claimed, awkward, candidate, beyond) {
-		// What was found wanting may also be why a step had no verdict.
-		if c != except && !c.isRandom() && (c.setback == nil || c.setback.Counterexample == nil && !c.setback.rejected) {
+		// What was found wanting may also be why an earlier step had no verdict.
+		if !c.isRandom() && (c.setback == nil || c != finder && c.setback.Counterexample == nil && !c.setback.rejected) {
 			*c = climb{rungs: c.rungs, hazard: c.hazard, waiting: c.waiting, ended: c.ended && c.setback == nil}
 		}
 	}

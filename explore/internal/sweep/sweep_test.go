@@ -294,6 +294,22 @@ func TestWhatOneStepFindsWantingTheOthersGiveUpToo(t *testing.T) {
 	}
 }
 
+func TestAClimbGivesUpItsOwnEarlierStepsToo(t *testing.T) {
+	// The clone and the dump leave out the count, which shows only in a replica's fourth update.
+	set := enginetest.GrowOnly(func(t *enginetest.Type) {
+		t.Clone = func(b *enginetest.Bag) *enginetest.Bag { return &enginetest.Bag{Items: maps.Clone(b.Items), ID: b.ID} }
+		t.Dump = func(buf []byte, b *enginetest.Bag) []byte { return append(buf, byte(b.ID), byte(len(b.Items))) }
+		enginetest.AfterUpdate(func(b *enginetest.Bag) error { b.Count++; b.ID += 2 + b.Count/4*100; return nil })(t)
+	})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	r := enginetest.Must(Run(ctx, set, run.Options{Reach: "async:4", Notify: func(string) { cancel() }}))
+	if wantText(t, r, "So no state is copied"); r.Hazards[0].Completed != nil {
+		t.Errorf("a check that trusted the clone still counts:\n%s", text(r))
+	}
+	wantText(t, swept(t, set, "async:4", report.Incomplete), "open 2x4x1")
+}
+
 func TestPartialStepsSaySo(t *testing.T) {
 	// What follows a refusal that changes the state is only sampled.
 	set := enginetest.GrowOnly(onUpdate(func(b *enginetest.Bag, u impls.Update) (bool, error) {
