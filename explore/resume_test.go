@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -182,4 +183,25 @@ func TestCombineRefusesShardsThatReliedOnAShortcutThatFailed(t *testing.T) {
 	if wantText(t, r.Summary, "--full-closure"); r.CompletedOps != 4 {
 		t.Errorf("completed %d updates, want 4", r.CompletedOps)
 	}
+}
+
+func TestCombineRefusesShardsThatTrustedWhatAnotherFoundWanting(t *testing.T) {
+	// The clone and the dump leave out a count, which shows only in r2's third update: in one shape, and so in one shard.
+	set := bagSet()
+	update := set.Update
+	set.Clone = func(s *bag) *bag { return &bag{added: maps.Clone(s.added)} }
+	set.Dump = func(buf []byte, s *bag) []byte { return fmt.Append(buf, s.added) }
+	set.Update = func(s *bag, u impls.Update) (any, error) {
+		if s.extra++; s.extra == 3 && u.ID.Replica == 1 {
+			s.added["third"] = u.Element
+		}
+		return update(s, u)
+	}
+	r := inShards(t, set, bounds(2, 3, 1), 2)
+	wantVerdict(t, r, report.Incomplete)
+	wantText(t, r.Summary, "could not rely on the clone of bag")
+
+	// A shard that gives up the dump gets a bound on merges, and is still part of the same search.
+	o := with(bounds(2, 3, 1), func(o *explore.Options) { o.Workers = 1 })
+	wantVerdict(t, inShards(t, sly{Marked: "read", Shown: "merge", Kept: "outside the dump", Salt: 0xd26f7c83, Rarity: 0x11}.set(), o, 3), report.Fail)
 }

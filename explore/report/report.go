@@ -192,6 +192,10 @@ type Shard struct {
 	// ShortcutUpTo is the largest size at which the shard took each smaller
 	// history to have one state per view.
 	ShortcutUpTo int `json:"shortcut_up_to"`
+	// GaveUp names what the shard found wanting and did without, such as "the dump of or-set".
+	GaveUp []string `json:"gave_up,omitempty"`
+	// OwnBound: the bound on merges was not asked for, and follows from what the shard had to do without.
+	OwnBound bool `json:"own_bound,omitempty"`
 	// Work counts the steps that the shard checked.
 	Work uint64 `json:"work"`
 }

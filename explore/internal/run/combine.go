@@ -31,6 +31,9 @@ func Combine(shards map[string]*report.Report) (*report.Report, error) {
 	for _, part := range parts {
 		addLevels(r, part.Shard.Levels[:levels])
 		addAssumptions(r, part.Assumptions)
+		if part.Shard.OwnBound {
+			r.Bounds = part.Bounds
+		}
 		if r.Exhaustive == nil || *r.Exhaustive {
 			r.Exhaustive = cmp.Or(part.Exhaustive, r.Exhaustive)
 		}
@@ -111,12 +114,15 @@ func checkShard(r *report.Report) error {
 type fact struct{ what, value string }
 
 func identityOf(r *report.Report) []fact {
-	b := r.Bounds
+	b := *r.Bounds
+	if r.Shard.OwnBound {
+		b.Merges = 0
+	}
 	return []fact{
 		{"set", history.Quote(r.Set)}, {"second set", history.Quote(r.Against)}, {"specification", history.Quote(r.Spec)},
 		{"list of properties", fmt.Sprint(r.Properties)}, {"number of shards", strconv.Itoa(r.Shard.Count)},
 		{"bound --replicas", strconv.Itoa(b.Replicas)}, {"bound --ops", strconv.Itoa(b.Ops)}, {"bound --elements", strconv.Itoa(b.Elements)},
-		{"set of bounds", fmt.Sprintf("%+v", *b)}, {"use of symmetry", strconv.FormatBool(r.Symmetry)}, {"build", r.Shard.Build},
+		{"set of bounds", fmt.Sprintf("%+v", b)}, {"use of symmetry", strconv.FormatBool(r.Symmetry)}, {"build", r.Shard.Build},
 	}
 }
 
@@ -133,6 +139,14 @@ func heldByAll(parts []*report.Report) (levels int, gap error) {
 	for _, part := range parts {
 		if levels = min(levels, len(part.Shard.Levels)); part.Verdict != report.Pass {
 			gap = words.IncompleteShard(part.Shard.Index)
+		}
+	}
+	// A search that finds a clone or a dump wanting starts again, which the other shards have not done.
+	for _, wary := range parts {
+		for _, gaveUp := range wary.Shard.GaveUp {
+			if i := slices.IndexFunc(parts, func(part *report.Report) bool { return !slices.Contains(part.Shard.GaveUp, gaveUp) }); i >= 0 {
+				return 0, words.UnevenTrust(wary.Shard.Index, gaveUp, parts[i].Shard.Index)
+			}
 		}
 	}
 	// The shortcut rests on every smaller history, in every shard.

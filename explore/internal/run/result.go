@@ -125,7 +125,7 @@ func (r *run) count(out *report.Report, found outcome) (err error) {
 	}
 	addLevels(out, shard.Levels)
 	if out.Symmetry = r.usesSymmetry(); r.Shards > 0 {
-		out.Shard = shard
+		out.Shard, shard.GaveUp, shard.OwnBound = shard, words.GaveUp(r.sides), out.Bounds.Merges != r.Merges
 		shard.Build, err = r.build()
 	}
 	return err

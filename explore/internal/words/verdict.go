@@ -188,6 +188,21 @@ func UnevenShortcut(wary, upTo, trusting int) error {
 	return fmt.Errorf("shard %d could not rely on one state per view beyond %s, but shard %d did; run every shard with --full-closure", wary, Count(upTo, "update"), trusting)
 }
 
+// UnevenTrust is the fourth.
+func UnevenTrust(wary int, gaveUp string, trusting int) error {
+	return fmt.Errorf("shard %d could not rely on %s, but shard %d did; mend that, or run without shards", wary, gaveUp, trusting)
+}
+
+// GaveUp names what a search has found wanting in some sets.
+func GaveUp(sides []*model.Problem) (all []string) {
+	for _, p := range sides {
+		t, of := p.Traits, " of "+p.Info.Name
+		all = append(all, those(when{t.NoClone, "the clone" + of}, when{t.NoDump, "the dump" + of}, when{t.Ordered, "a sorted dump" + of},
+			when{t.NoMessageCopy, "copied messages" + of})...)
+	}
+	return all
+}
+
 // SoFar follows NoVerdict for a search.
 func (s Scope) SoFar() string {
 	return either(s.CompletedOps < 0, " No bound was completed.",
