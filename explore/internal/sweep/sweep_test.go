@@ -289,8 +289,9 @@ func TestWhatOneStepFindsWantingTheOthersGiveUpToo(t *testing.T) {
 	var stages []string
 	o := run.Options{Reach: "async:3.0.2", Progress: func(_ float64, stage string) { stages = append(stages, stage) }}
 	wantText(t, enginetest.Must(Run(t.Context(), hides, o)), "So no dump is used", "2x3x1 2x2x2")
-	if last := stages[len(stages)-1]; last != "async states, 3 updates on 2 replicas" {
-		t.Errorf("the check that trusted the dump is not made again: the last is %q", last)
+	// A step that is slow is announced more than once.
+	if steps := strings.Join(slices.Compact(stages), "\n"); strings.Count(steps, "3 updates on 2 replicas") != 2 {
+		t.Errorf("the check that trusted the dump is not made again:\n%s", steps)
 	}
 }
 
