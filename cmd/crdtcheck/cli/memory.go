@@ -32,7 +32,7 @@ var ballast []byte
 // tuneCollector lets some garbage pile up, since copying states makes much of it.
 func tuneCollector(memory int64) {
 	const headroomPercent, leastLimit, mostBallast = 25, 64 << 20, 128 << 20
-	if ballast == nil {
+	if ballast == nil && addressesAreFree() {
 		debug.SetGCPercent(-1)
 		ballast = make([]byte, min(memory/8, mostBallast))
 		useHugePages(min(memory/2, 4*mostBallast))

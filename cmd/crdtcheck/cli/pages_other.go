@@ -2,4 +2,6 @@
 
 package cli
 
+func addressesAreFree() bool { return true }
+
 func useHugePages(int64) {}
