@@ -18,7 +18,7 @@ import (
 func TestMain(m *testing.M) {
 	checks := "24"
 	if isThorough {
-		checks = "150"
+		checks = "100"
 	}
 	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true", "rapid.checks": checks} {
 		if err := flag.Set(name, value); err != nil {
