@@ -1,6 +1,7 @@
 package deep
 
 import (
+	"bytes"
 	"cmp"
 	"encoding"
 	"encoding/json"
@@ -45,8 +46,15 @@ func (w *jsonWriter) write(v reflect.Value, depth int) {
 		w.buf = append(w.buf, "null"...)
 		return
 	}
-	if v = addressable(v); w.marshalled(v.Addr().Interface()) {
-		return
+	v = addressable(v)
+	if start := len(w.buf); w.marshalled(v.Addr().Interface()) {
+		if w.err != nil || !inherited(v, w.buf[start:]) {
+			return
+		}
+		if w.buf = w.buf[:start]; v.NumField() == 1 {
+			w.write(v.Field(0), depth+1)
+			return
+		}
 	}
 	switch v.Kind() {
 	case reflect.Pointer, reflect.Interface:
@@ -88,6 +96,27 @@ func (w *jsonWriter) marshalled(pointer any) bool {
 		return false
 	}
 	return true
+}
+
+// inherited reports whether a value was marshalled as text by the method of a field that it embeds,
+// which knows nothing of the other fields.
+func inherited(v reflect.Value, text []byte) bool {
+	if v.Kind() != reflect.Struct {
+		return false
+	}
+	for f, field := range v.Fields() {
+		if f.Anonymous && marshalsAs(addressable(field), text) {
+			return true
+		}
+	}
+	return false
+}
+
+func marshalsAs(field reflect.Value, text []byte) bool {
+	// The outer method may be there to keep a nil field from being called.
+	defer func() { _ = recover() }()
+	var w jsonWriter
+	return (w.marshalled(field.Addr().Interface()) || w.marshalled(field.Interface())) && bytes.Equal(w.buf, text)
 }
 
 func (w *jsonWriter) object(v reflect.Value, depth int) {

@@ -54,6 +54,53 @@ func TestJSONLeavesNothingOut(t *testing.T) {
 	}
 }
 
+type stamped struct {
+	time.Time
+	by int
+}
+
+// year has a method of its own, which leaves out the rest on purpose.
+type year struct{ stamped }
+
+func (y year) MarshalJSON() ([]byte, error) { return json.Marshal(y.Year()) }
+
+// deadline keeps its nil field from being called.
+type deadline struct{ *time.Time }
+
+func (deadline) MarshalJSON() ([]byte, error) { return []byte(`"never"`), nil }
+
+func TestAnEmbeddedMarshallerHidesNoField(t *testing.T) {
+	type moment struct{ time.Time }
+	type wrapped struct{ stamped }
+	type amount struct {
+		*big.Int
+		unit string
+	}
+	type host struct {
+		netip.Addr
+		port int
+	}
+	type anything struct {
+		json.Marshaler
+		by int
+	}
+	for want, value := range map[history.Value]any{
+		`{"Time":"0001-01-01T00:00:00Z","by":1}`: stamped{by: 1},
+		`{"Time":"0001-01-01T00:00:00Z","by":2}`: &wrapped{stamped{by: 2}},
+		`{"Int":7,"unit":"g"}`:                   amount{big.NewInt(7), "g"},
+		`{"Int":null,"unit":"g"}`:                amount{nil, "g"},
+		`{"Addr":"::1","port":80}`:               host{netip.IPv6Loopback(), 80},
+		`{"Marshaler":1,"by":3}`:                 anything{year{}, 3},
+		`"0001-01-01T00:00:00Z"`:                 moment{},
+		`1`:                                      year{stamped{by: 4}},
+		`"never"`:                                deadline{},
+	} {
+		if got, err := canonicalJSON(value); got != want {
+			t.Errorf("got %s and %v, want %s", got, err, want)
+		}
+	}
+}
+
 type unwritable struct{}
 
 func (unwritable) MarshalJSON() ([]byte, error) { return nil, errors.New("out of ink") }
